@@ -1,0 +1,218 @@
+//! State files: JSON with a format version, private to the user and replaced atomically.
+
+use std::fs::{self, File};
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+use serde_json::Value;
+
+/// A type that is kept in a file. It must serialize as an object; `format` is added to it.
+pub trait Stored: Serialize + DeserializeOwned {
+    /// Raise this, and extend [`Stored::migrate`], when an older release would misread the file.
+    const FORMAT: u64;
+
+    /// Rewrites what was read from a file of an older `format` into today's shape.
+    fn migrate(_format: u64, _value: &mut Value) {}
+}
+
+/// What [`load`] found.
+#[derive(Debug, PartialEq, Eq)]
+pub enum Loaded<T> {
+    Found(T),
+    Missing,
+    /// The file was damaged and has been renamed. The text says so, for the user.
+    SetAside(String),
+}
+
+impl<T> Loaded<T> {
+    /// The value, if any. Word of a damaged file is added to `notices`.
+    pub fn noting(self, notices: &mut Vec<String>) -> Option<T> {
+        match self {
+            Self::Found(value) => return Some(value),
+            Self::Missing => {}
+            Self::SetAside(notice) => notices.push(notice),
+        }
+        None
+    }
+}
+
+#[derive(Debug, thiserror::Error)]
+pub enum Error {
+    #[error("Could not {verb} {}: {source}. Check the folder's permissions and the free disk space.", path.display())]
+    Io { verb: &'static str, path: PathBuf, source: io::Error },
+    #[error("{} was written by a newer Entra Workshop (format {found}; this one reads up to {known}) and was left untouched. Update the app, or set ENTRA_WORKSHOP_HOME to another folder.", path.display())]
+    Newer { path: PathBuf, found: u64, known: u64 },
+}
+
+/// Reads a state file. A damaged one is renamed, never deleted; a newer one is an error.
+pub fn load<T: Stored>(path: &Path) -> Result<Loaded<T>, Error> {
+    let bytes = match fs::read(path) {
+        Ok(bytes) => bytes,
+        Err(error) if error.kind() == io::ErrorKind::NotFound => return Ok(Loaded::Missing),
+        Err(error) => return Err(failed("read", path)(error)),
+    };
+    let (format, mut value) = match parse(&bytes) {
+        Ok(parsed) => parsed,
+        Err(reason) => return set_aside(path, &reason),
+    };
+    if format > T::FORMAT {
+        return Err(Error::Newer { path: path.to_owned(), found: format, known: T::FORMAT });
+    }
+    if format < T::FORMAT {
+        T::migrate(format, &mut value);
+    }
+    match serde_json::from_value(value) {
+        Ok(value) => Ok(Loaded::Found(value)),
+        // serde's message may quote a value, and some of these files hold secrets.
+        Err(_) => set_aside(path, "a field is missing or has the wrong type"),
+    }
+}
+
+/// Writes a state file, whole or not at all.
+pub fn save<T: Stored>(path: &Path, value: &T) -> Result<(), Error> {
+    #[derive(Serialize)]
+    struct Versioned<'a, T> {
+        format: u64,
+        #[serde(flatten)]
+        value: &'a T,
+    }
+    let mut bytes = serde_json::to_vec_pretty(&Versioned { format: T::FORMAT, value })
+        .map_err(|error| failed("write", path)(error.into()))?;
+    bytes.push(b'\n');
+    write_private(path, &bytes)
+}
+
+/// Replaces `path` atomically with a file that only this user can read.
+pub fn write_private(path: &Path, bytes: &[u8]) -> Result<(), Error> {
+    let folder = folder_of(path);
+    create_private_folder(folder)?;
+    let write = || {
+        // tempfile creates the file with mode 0600 and removes it again if a step fails.
+        let mut file = tempfile::Builder::new().prefix(".partial-").tempfile_in(folder)?;
+        file.write_all(bytes)?;
+        file.as_file().sync_all()?;
+        file.persist(path)?;
+        #[cfg(unix)]
+        File::open(folder)?.sync_all()?;
+        Ok(())
+    };
+    write().map_err(failed("write", path))
+}
+
+/// Creates a folder and its parents for this user alone. An existing one is left as it is.
+pub fn create_private_folder(path: &Path) -> Result<(), Error> {
+    let mut builder = fs::DirBuilder::new();
+    #[cfg(unix)]
+    std::os::unix::fs::DirBuilderExt::mode(&mut builder, 0o700);
+    builder.recursive(true).create(path).map_err(failed("create", path))
+}
+
+/// Opens an empty file whose only use is [`File::lock`] and its kin.
+pub fn open_lock(path: &Path) -> Result<File, Error> {
+    create_private_folder(folder_of(path))?;
+    let mut options = File::options();
+    #[cfg(unix)]
+    std::os::unix::fs::OpenOptionsExt::mode(&mut options, 0o600);
+    options.read(true).write(true).create(true).truncate(false).open(path).map_err(failed("open", path))
+}
+
+/// Keeps other processes from changing `path` until the result is dropped.
+pub fn lock_for_update(path: &Path) -> Result<File, Error> {
+    let file = open_lock(&path.with_extension("lock"))?;
+    file.lock().map_err(failed("lock", path))?;
+    Ok(file)
+}
+
+fn parse(bytes: &[u8]) -> Result<(u64, Value), String> {
+    let text = crate::text::decode(bytes).map_err(|_| "it is not text".to_owned())?;
+    let mut value: Value = serde_json::from_str(&text)
+        .map_err(|error| format!("it is not valid JSON at line {}", error.line()))?;
+    let format = value.as_object_mut().and_then(|object| object.shift_remove("format")?.as_u64());
+    Ok((format.ok_or("it has no format version")?, value))
+}
+
+fn set_aside<T>(path: &Path, reason: &str) -> Result<Loaded<T>, Error> {
+    let mut count = 1;
+    let kept = loop {
+        let candidate = path.with_added_extension(format!("damaged-{count}"));
+        if !candidate.exists() {
+            break candidate;
+        }
+        count += 1;
+    };
+    fs::rename(path, &kept).map_err(failed("set aside", path))?;
+    Ok(Loaded::SetAside(format!(
+        "{} could not be read because {reason}. It was kept as {}; repair it and rename it back to recover its contents.",
+        path.display(),
+        kept.display()
+    )))
+}
+
+fn folder_of(path: &Path) -> &Path {
+    path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."))
+}
+
+fn failed(verb: &'static str, path: &Path) -> impl FnOnce(io::Error) -> Error {
+    move |source| Error::Io { verb, path: path.to_owned(), source }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[derive(Debug, PartialEq, Serialize, serde::Deserialize)]
+    struct Note {
+        text: String,
+    }
+
+    impl Stored for Note {
+        const FORMAT: u64 = 2;
+
+        fn migrate(_format: u64, value: &mut Value) {
+            value["text"] = value["body"].take();
+        }
+    }
+
+    fn note(text: &str) -> Note {
+        Note { text: text.into() }
+    }
+
+    #[test]
+    fn a_saved_file_reads_back_and_is_private() {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("new/note.json");
+        assert_eq!(load::<Note>(&path).unwrap(), Loaded::Missing);
+        save(&path, &note("hello")).unwrap();
+        assert_eq!(load(&path).unwrap(), Loaded::Found(note("hello")));
+        #[cfg(unix)]
+        for (path, mode) in [(path.as_path(), 0o600), (folder_of(&path), 0o700)] {
+            use std::os::unix::fs::PermissionsExt;
+            assert_eq!(fs::metadata(path).unwrap().permissions().mode() & 0o777, mode);
+        }
+    }
+
+    #[test]
+    fn an_older_file_is_migrated_and_a_newer_one_left_untouched() {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("note.json");
+        fs::write(&path, r#"{"format": 1, "body": "old"}"#).unwrap();
+        assert_eq!(load(&path).unwrap(), Loaded::Found(note("old")));
+        fs::write(&path, r#"{"format": 3}"#).unwrap();
+        assert!(matches!(load::<Note>(&path), Err(Error::Newer { found: 3, known: 2, .. })));
+        assert_eq!(fs::read_to_string(&path).unwrap(), r#"{"format": 3}"#);
+    }
+
+    #[test]
+    fn each_damaged_file_is_kept_under_its_own_name() {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("note.json");
+        for (index, damaged) in ["{\"format\": 2, \"te", "{}", r#"{"format": 2, "text": 5}"#].iter().enumerate() {
+            fs::write(&path, damaged).unwrap();
+            let kept = format!("note.json.damaged-{}", index + 1);
+            assert!(matches!(load::<Note>(&path).unwrap(), Loaded::SetAside(notice) if notice.contains(&kept)));
+            assert_eq!(&fs::read_to_string(folder.path().join(kept)).unwrap(), damaged);
+        }
+    }
+}

@@ -1,0 +1,9 @@
+//! What the client side and the practice tenant both need, and that is not protocol code.
+
+mod clock;
+pub mod files;
+pub mod loopback;
+pub mod sync;
+pub mod text;
+
+pub use clock::Clock;
