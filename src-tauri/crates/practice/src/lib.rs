@@ -1,1 +1,16 @@
+//! A strict, offline stand-in for a Microsoft Entra tenant, served on two loopback ports.
+//!
+//! It shares no protocol code with the client, so that the two cannot agree on one mistake.
 
+mod crypto;
+mod directory;
+mod error;
+mod folder;
+mod http;
+mod info;
+mod state;
+mod tenant;
+
+pub use error::Error;
+pub use info::{AppInfo, Info};
+pub use tenant::{Apps, Options, Tenant};

@@ -1,0 +1,202 @@
+//! The directory: an indexed, unchanging snapshot of its objects.
+
+pub mod microsoft_graph;
+mod model;
+mod seed;
+mod store;
+
+use std::collections::{BTreeMap, HashMap};
+use std::hash::Hash;
+
+use uuid::Uuid;
+
+pub use model::{
+    Api, AppRole, Application, ConsentBy, MemberType, Objects, PermissionScope, ResourceAccess,
+    ServicePrincipal, SignInAudience, User,
+};
+pub use seed::seed;
+pub use store::Store;
+
+pub const DOMAIN: &str = "practice.example";
+
+/// Each index holds positions in one of the lists of `objects`.
+pub struct Directory {
+    objects: Objects,
+    application_by_app_id: HashMap<Uuid, usize>,
+    application_by_uri: HashMap<String, usize>,
+    application_by_name: BTreeMap<String, usize>,
+    principal_by_app_id: HashMap<Uuid, usize>,
+    user_by_id: HashMap<Uuid, usize>,
+    groups_by_member: HashMap<Uuid, Vec<usize>>,
+    /// By principal and resource.
+    assignments: HashMap<(Uuid, Uuid), Vec<usize>>,
+    /// By client, resource and user.
+    grants: HashMap<(Uuid, Uuid, Option<Uuid>), Vec<usize>>,
+}
+
+/// A registration together with its service principal in this tenant.
+#[derive(Clone, Copy)]
+pub struct App<'a> {
+    pub registration: &'a Application,
+    pub principal: &'a ServicePrincipal,
+}
+
+impl Directory {
+    fn new(objects: Objects) -> Self {
+        // In reverse, so that the oldest of two with one name is inserted last and wins.
+        let apps = || objects.applications.iter().zip(0..objects.applications.len()).rev();
+        let uris = apps().flat_map(|(app, at)| {
+            app.identifier_uris.iter().map(move |uri| (uri.to_lowercase(), at))
+        });
+        Self {
+            application_by_app_id: apps().map(|(app, at)| (app.app_id, at)).collect(),
+            application_by_uri: uris.collect(),
+            application_by_name: apps().map(|(app, at)| (app.display_name.clone(), at)).collect(),
+            principal_by_app_id: objects
+                .service_principals
+                .iter()
+                .map(|principal| principal.app_id)
+                .zip(0..)
+                .collect(),
+            user_by_id: objects.users.iter().map(|user| user.id).zip(0..).collect(),
+            groups_by_member: index(&objects.groups, |group| group.members.clone()),
+            assignments: index(&objects.app_role_assignments, |held| {
+                [(held.principal_id, held.resource_id)]
+            }),
+            grants: index(&objects.oauth2_permission_grants, |grant| {
+                [(grant.client_id, grant.resource_id, grant.principal_id)]
+            }),
+            objects,
+        }
+    }
+
+    pub fn tenant_id(&self) -> Uuid {
+        self.objects.tenant_id
+    }
+
+    pub fn generation(&self) -> Uuid {
+        self.objects.generation
+    }
+
+    /// One of this tenant's own registrations.
+    pub fn application(&self, app_id: Uuid) -> Option<&Application> {
+        self.objects.applications.get(*self.application_by_app_id.get(&app_id)?)
+    }
+
+    pub fn application_with_uri(&self, identifier_uri: &str) -> Option<&Application> {
+        self.objects.applications.get(*self.application_by_uri.get(&identifier_uri.to_lowercase())?)
+    }
+
+    pub fn application_named(&self, display_name: &str) -> Option<&Application> {
+        self.objects.applications.get(*self.application_by_name.get(display_name)?)
+    }
+
+    pub fn applications_named(&self, prefix: &str) -> impl Iterator<Item = &Application> {
+        let names = self.application_by_name.range(prefix.to_owned()..);
+        names
+            .take_while(move |(name, _)| name.starts_with(prefix))
+            .map(|(_, at)| &self.objects.applications[*at])
+    }
+
+    /// An app that has a service principal here, Microsoft Graph included.
+    pub fn app(&self, app_id: Uuid) -> Option<App<'_>> {
+        let registration = match app_id {
+            microsoft_graph::APP_ID => &*microsoft_graph::APPLICATION,
+            _ => self.application(app_id)?,
+        };
+        let principal =
+            self.objects.service_principals.get(*self.principal_by_app_id.get(&app_id)?)?;
+        Some(App { registration, principal })
+    }
+
+    pub fn users(&self) -> &[User] {
+        &self.objects.users
+    }
+
+    pub fn user(&self, id: Uuid) -> Option<&User> {
+        self.objects.users.get(*self.user_by_id.get(&id)?)
+    }
+
+    /// The values for the `roles` claim.
+    pub fn roles<'a>(&self, holder: Uuid, member: MemberType, resource: App<'a>) -> Vec<&'a str> {
+        let held = self.assigned_role_ids(holder, member, resource);
+        let roles = resource.registration.roles_for(member).filter(|role| held.contains(&role.id));
+        roles.map(|role| role.value.as_str()).collect()
+    }
+
+    /// False if `resource` requires an assignment and `holder` has none.
+    pub fn admits(&self, holder: Uuid, member: MemberType, resource: App) -> bool {
+        !resource.principal.app_role_assignment_required
+            || !self.assigned_role_ids(holder, member, resource).is_empty()
+    }
+
+    /// The scopes that `client` may use for `user`: by that user's consent, an administrator's,
+    /// or the API's pre-authorisation.
+    pub fn consented<'a>(
+        &self,
+        client: App,
+        resource: App<'a>,
+        user: Uuid,
+    ) -> Vec<&'a PermissionScope> {
+        let keys =
+            [None, Some(user)].map(|user| (client.principal.id, resource.principal.id, user));
+        let positions = keys.iter().filter_map(|key| self.grants.get(key)).flatten();
+        let grants = positions.map(|at| &self.objects.oauth2_permission_grants[*at]);
+        let pre_authorized = resource.registration.api.pre_authorized_applications.iter();
+        let pre_authorized = pre_authorized.filter(|entry| entry.app_id == client.id());
+        let is_consented = |scope: &&PermissionScope| {
+            grants.clone().any(|grant| grant.includes(&scope.value))
+                || pre_authorized
+                    .clone()
+                    .any(|entry| entry.delegated_permission_ids.contains(&scope.id))
+        };
+        resource.registration.scopes().filter(is_consented).collect()
+    }
+
+    /// A group's roles reach the users in it, and not the service principals.
+    fn assigned_role_ids(&self, holder: Uuid, member: MemberType, resource: App) -> Vec<Uuid> {
+        let groups = self.groups_by_member.get(&holder).filter(|_| member == MemberType::User);
+        let holders =
+            groups.into_iter().flatten().map(|at| self.objects.groups[*at].id).chain([holder]);
+        let positions = holders
+            .filter_map(|holder| self.assignments.get(&(holder, resource.principal.id)))
+            .flatten();
+        positions.map(|at| self.objects.app_role_assignments[*at].app_role_id).collect()
+    }
+}
+
+impl App<'_> {
+    /// The client ID, which Graph calls `appId`.
+    pub fn id(self) -> Uuid {
+        self.registration.app_id
+    }
+
+    pub fn is_graph(self) -> bool {
+        self.id() == microsoft_graph::APP_ID
+    }
+}
+
+/// As refusals name an app: `'ID' (name)`.
+impl std::fmt::Display for App<'_> {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(formatter, "'{}' ({})", self.id(), self.registration.display_name)
+    }
+}
+
+/// Reads the hyphenated form only, in either case.
+pub fn guid(text: &str) -> Option<Uuid> {
+    text.parse::<uuid::fmt::Hyphenated>().ok().map(Uuid::from)
+}
+
+fn index<T, K: Eq + Hash, Keys: IntoIterator<Item = K>>(
+    items: &[T],
+    keys: impl Fn(&T) -> Keys,
+) -> HashMap<K, Vec<usize>> {
+    let mut index: HashMap<K, Vec<usize>> = HashMap::new();
+    for (at, item) in items.iter().enumerate() {
+        for key in keys(item) {
+            index.entry(key).or_default().push(at);
+        }
+    }
+    index
+}

@@ -1,0 +1,151 @@
+//! The key that signs tokens and the key that seals refresh tokens.
+
+use aws_lc_rs::aead::{AES_256_GCM, Aad, NONCE_LEN, Nonce, RandomizedNonceKey};
+use aws_lc_rs::rand::SystemRandom;
+use aws_lc_rs::signature::{
+    KeyPair, RSA_PKCS1_2048_8192_SHA256, RSA_PKCS1_SHA256, RsaKeyPair, UnparsedPublicKey,
+};
+use aws_lc_rs::{digest, error::Unspecified};
+use serde::{Deserialize, Serialize};
+use serde_json::{Value, json};
+use support::files::Stored;
+
+use super::certificate::{DAY, params};
+use crate::Error;
+use crate::crypto::{self, Bytes};
+
+/// Keys are parsed as the file is read, so one that is damaged is set aside like broken JSON.
+#[derive(Serialize, Deserialize)]
+pub struct Keys {
+    pub signing: SigningKey,
+    pub sealing: SealingKey,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(try_from = "StoredSigningKey")]
+pub struct SigningKey {
+    #[serde(flatten)]
+    stored: StoredSigningKey,
+    #[serde(skip)]
+    pair: RsaKeyPair,
+    /// The certificate's SHA-1 thumbprint, as Entra has it.
+    #[serde(skip)]
+    pub kid: String,
+}
+
+#[derive(Serialize, Deserialize)]
+struct StoredSigningKey {
+    pkcs8: Bytes,
+    certificate: Bytes,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(try_from = "StoredSealingKey")]
+pub struct SealingKey {
+    #[serde(flatten)]
+    stored: StoredSealingKey,
+    #[serde(skip)]
+    key: RandomizedNonceKey,
+}
+
+#[derive(Serialize, Deserialize)]
+struct StoredSealingKey {
+    aes256: Bytes,
+}
+
+impl Keys {
+    pub fn generate(now: i64) -> Result<Self, Error> {
+        let pair =
+            rcgen::KeyPair::generate_rsa_for(&rcgen::PKCS_RSA_SHA256, rcgen::RsaKeySize::_2048)
+                .map_err(Error::keys)?;
+        let certificate =
+            params("Entra Workshop practice token signing", now - DAY, now + 3650 * DAY)
+                .self_signed(&pair)
+                .map_err(Error::keys)?;
+        let signing = StoredSigningKey {
+            pkcs8: Bytes(pair.serialize_der()),
+            certificate: Bytes(certificate.der().to_vec()),
+        };
+        let sealing = StoredSealingKey { aes256: Bytes(crypto::random::<32>().to_vec()) };
+        Ok(Self {
+            signing: signing.try_into().map_err(Error::keys)?,
+            sealing: sealing.try_into().map_err(Error::keys)?,
+        })
+    }
+}
+
+impl Stored for Keys {
+    const FORMAT: u64 = 1;
+}
+
+impl SigningKey {
+    /// Signs with RS256.
+    pub fn sign(&self, message: &str) -> Result<Vec<u8>, Unspecified> {
+        let mut signature = vec![0; self.pair.public_modulus_len()];
+        self.pair.sign(
+            &RSA_PKCS1_SHA256,
+            &SystemRandom::new(),
+            message.as_bytes(),
+            &mut signature,
+        )?;
+        Ok(signature)
+    }
+
+    pub fn has_signed(&self, message: &str, signature: &[u8]) -> bool {
+        let key = UnparsedPublicKey::new(&RSA_PKCS1_2048_8192_SHA256, self.pair.public_key());
+        key.verify(message.as_bytes(), signature).is_ok()
+    }
+
+    /// The public half. Like Entra's, it has no `alg`.
+    pub fn jwk(&self) -> Value {
+        let public = self.pair.public_key();
+        json!({
+            "kty": "RSA",
+            "use": "sig",
+            "kid": self.kid,
+            "x5t": self.kid,
+            "n": crypto::base64url(public.modulus().big_endian_without_leading_zero()),
+            "e": crypto::base64url(public.exponent().big_endian_without_leading_zero()),
+            "x5c": [self.stored.certificate],
+        })
+    }
+}
+
+impl SealingKey {
+    /// Encrypts and authenticates, giving base64url.
+    pub fn seal(&self, mut bytes: Vec<u8>) -> Result<String, Unspecified> {
+        let nonce = self.key.seal_in_place_append_tag(Aad::empty(), &mut bytes)?;
+        Ok(crypto::base64url([nonce.as_ref().as_slice(), &bytes].concat()))
+    }
+
+    pub fn open(&self, sealed: &str) -> Option<Vec<u8>> {
+        let mut bytes = crypto::from_base64url(sealed)?;
+        let (nonce, rest) = bytes.split_first_chunk_mut::<NONCE_LEN>()?;
+        Some(
+            self.key
+                .open_in_place(Nonce::assume_unique_for_key(*nonce), Aad::empty(), rest)
+                .ok()?
+                .to_vec(),
+        )
+    }
+}
+
+impl TryFrom<StoredSigningKey> for SigningKey {
+    type Error = aws_lc_rs::error::KeyRejected;
+
+    fn try_from(stored: StoredSigningKey) -> Result<Self, Self::Error> {
+        let kid = crypto::base64url(digest::digest(
+            &digest::SHA1_FOR_LEGACY_USE_ONLY,
+            &stored.certificate.0,
+        ));
+        Ok(Self { pair: RsaKeyPair::from_pkcs8(&stored.pkcs8.0)?, kid, stored })
+    }
+}
+
+impl TryFrom<StoredSealingKey> for SealingKey {
+    type Error = Unspecified;
+
+    fn try_from(stored: StoredSealingKey) -> Result<Self, Self::Error> {
+        Ok(Self { key: RandomizedNonceKey::new(&AES_256_GCM, &stored.aes256.0)?, stored })
+    }
+}

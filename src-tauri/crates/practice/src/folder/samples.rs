@@ -1,0 +1,62 @@
+//! The IDs and secrets of the sample objects: made once for a folder, and kept through resets.
+
+use serde::{Deserialize, Serialize};
+use support::files::Stored;
+use uuid::{Builder, Uuid};
+
+use crate::crypto;
+
+#[derive(Serialize, Deserialize)]
+pub struct Samples {
+    pub tenant_id: Uuid,
+    pub api: SampleApp,
+    pub client: SampleApp,
+    pub daemon: SampleApp,
+    pub stranger: SampleApp,
+    pub downstream: SampleApp,
+    pub admin: SampleApp,
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct SampleApp {
+    pub client_id: Uuid,
+    pub secret: Option<String>,
+}
+
+impl Samples {
+    pub fn generate(tenant_id: Uuid) -> Self {
+        let app = |secret| SampleApp { client_id: Uuid::new_v4(), secret };
+        Self {
+            tenant_id,
+            api: app(Some(new_secret())),
+            client: app(None),
+            daemon: app(Some(new_secret())),
+            stranger: app(Some(new_secret())),
+            downstream: app(None),
+            admin: app(Some(new_secret())),
+        }
+    }
+
+    pub fn secret_of(&self, client_id: Uuid) -> Option<&str> {
+        let apps =
+            [&self.api, &self.client, &self.daemon, &self.stranger, &self.downstream, &self.admin];
+        apps.into_iter().find(|app| app.client_id == client_id)?.secret.as_deref()
+    }
+
+    /// An object ID that is the same after each reset and different in each folder.
+    pub fn id(&self, label: &str) -> Uuid {
+        let name = format!("{} {label}", self.tenant_id);
+        let digest = aws_lc_rs::digest::digest(&aws_lc_rs::digest::SHA256, name.as_bytes());
+        Builder::from_random_bytes(std::array::from_fn(|index| digest.as_ref()[index])).into_uuid()
+    }
+}
+
+impl Stored for Samples {
+    const FORMAT: u64 = 1;
+}
+
+/// Forty characters with a `~`, like Entra's. The first is a letter, so that no command takes the
+/// secret for a flag. Entra's own `8Q~` marker is avoided: secret scanners raise alarms on it.
+fn new_secret() -> String {
+    format!("p{}~{}", crypto::random_text::<3>(), crypto::random_text::<25>())
+}

@@ -1,0 +1,88 @@
+//! What keeps web pages of other origins away from a server on loopback, or lets them in.
+
+use axum::extract::{Request, State};
+use axum::http::{HeaderMap, HeaderValue, Method, StatusCode, header};
+use axum::middleware::Next;
+use axum::response::{IntoResponse, Response};
+
+use super::Site;
+
+/// Refuses a foreign `Host`, which is how DNS rebinding arrives, and forbids caching and framing.
+pub async fn own_host(State(site): State<Site>, request: Request, next: Next) -> Response {
+    let mut response =
+        if text(request.headers(), "host").is_some_and(|host| is_loopback(host, site.port)) {
+            next.run(request).await
+        } else {
+            let advice =
+                format!("The practice tenant answers only as localhost. Use {}.", site.origin());
+            (StatusCode::MISDIRECTED_REQUEST, advice).into_response()
+        };
+    for (name, value) in [
+        (header::CACHE_CONTROL, "no-store, no-cache"),
+        (header::PRAGMA, "no-cache"),
+        (header::X_CONTENT_TYPE_OPTIONS, "nosniff"),
+        (header::X_FRAME_OPTIONS, "DENY"),
+    ] {
+        response.headers_mut().insert(name, HeaderValue::from_static(value));
+    }
+    response
+}
+
+/// Refuses a form from another origin. `SameSite` cookies would not: they ignore the port.
+pub async fn own_forms(State(site): State<Site>, request: Request, next: Next) -> Response {
+    let headers = request.headers();
+    let own = format!("{}://{}", site.scheme(), text(headers, "host").unwrap_or_default());
+    let foreign = headers.get(header::ORIGIN).is_some_and(|origin| *origin != own)
+        || headers
+            .get("sec-fetch-site")
+            .is_some_and(|from| from != "same-origin" && from != "none");
+    if foreign && request.method() == Method::POST {
+        let advice = "This form came from another site and was refused. Start the sign-in again from your app.";
+        return (StatusCode::FORBIDDEN, advice).into_response();
+    }
+    next.run(request).await
+}
+
+/// Marks a reply that [`cors`] must keep from other origins.
+#[derive(Clone, Copy)]
+pub struct NoCors;
+
+/// Opens endpoints to single-page apps. None of them reads a cookie.
+pub async fn cors(request: Request, next: Next) -> Response {
+    let mut response = if request.method() == Method::OPTIONS {
+        let mut response =
+            [(header::ACCESS_CONTROL_ALLOW_METHODS, "GET, POST, OPTIONS")].into_response();
+        if let Some(asked) = request.headers().get(header::ACCESS_CONTROL_REQUEST_HEADERS) {
+            response.headers_mut().insert(header::ACCESS_CONTROL_ALLOW_HEADERS, asked.clone());
+        }
+        response
+    } else {
+        next.run(request).await
+    };
+    if response.extensions().get::<NoCors>().is_none() {
+        response
+            .headers_mut()
+            .insert(header::ACCESS_CONTROL_ALLOW_ORIGIN, HeaderValue::from_static("*"));
+    }
+    response
+}
+
+pub fn text<'a>(headers: &'a HeaderMap, name: &str) -> Option<&'a str> {
+    headers.get(name)?.to_str().ok()
+}
+
+/// What follows `scheme` in the `Authorization` header.
+pub fn authorization<'a>(headers: &'a HeaderMap, scheme: &str) -> Option<&'a str> {
+    let (found, credential) = text(headers, "authorization")?.split_once(' ')?;
+    found.eq_ignore_ascii_case(scheme).then_some(credential.trim_start())
+}
+
+fn is_loopback(host: &str, port: u16) -> bool {
+    let name = match host.rsplit_once(':') {
+        Some((name, found)) if found.parse() == Ok(port) => name,
+        // Clients leave a scheme's default port out.
+        _ if matches!(port, 80 | 443) => host,
+        _ => return false,
+    };
+    ["localhost", "127.0.0.1", "[::1]"].iter().any(|own| own.eq_ignore_ascii_case(name))
+}

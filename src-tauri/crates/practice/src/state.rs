@@ -1,0 +1,59 @@
+//! Everything that requests share.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use support::Clock;
+
+use crate::directory::{Store, seed};
+use crate::folder::{Folder, Keys, Ports, Samples};
+use crate::{Error, crypto};
+
+pub struct State {
+    pub hosts: Hosts,
+    pub ca_file: PathBuf,
+    pub control_key: String,
+    pub clock: Clock,
+    pub keys: Keys,
+    pub samples: Samples,
+    pub store: Arc<Store>,
+}
+
+/// The tenant's addresses, without a final `/`.
+#[derive(Debug)]
+pub struct Hosts {
+    pub https: String,
+    pub http: String,
+    pub graph: String,
+}
+
+impl State {
+    pub fn new(folder: Folder, hosts: Hosts) -> Self {
+        Self {
+            hosts,
+            ca_file: folder.ca_file,
+            control_key: crypto::random_text::<32>(),
+            clock: Clock::system(),
+            keys: folder.keys,
+            samples: folder.samples,
+            store: Arc::new(folder.store),
+        }
+    }
+
+    /// Restores the first directory and ends every sign-in. It blocks while it saves.
+    pub fn reset(&self, blank: bool) -> Result<(), Error> {
+        self.store.change(|objects| *objects = seed(&self.samples, blank, self.clock.now()))?;
+        Ok(())
+    }
+}
+
+impl Hosts {
+    pub fn on(ports: Ports) -> Self {
+        let https = format!("https://localhost:{}", ports.https);
+        Self {
+            graph: format!("{https}/graph"),
+            http: format!("http://localhost:{}", ports.http),
+            https,
+        }
+    }
+}

@@ -1,0 +1,128 @@
+//! Starting and stopping.
+
+use std::fmt;
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use support::Clock;
+use support::loopback::{Loopback, Server};
+
+use crate::directory::Store;
+use crate::error::blocking;
+use crate::folder::{Folder, Ports};
+use crate::state::{Hosts, State};
+use crate::{Error, Info, http};
+
+#[derive(Clone, Debug)]
+pub struct Options {
+    pub folder: PathBuf,
+    /// Leaves out the workshop's registrations. It matters only for a new folder.
+    pub blank: bool,
+    /// The https port. `None`: the ports used last time, else free ones. `Some(0)`: free ports.
+    /// Any other is taken exactly, with http on its last port or a free one.
+    pub port: Option<u16>,
+}
+
+/// A running practice tenant. The caller sees to it that each folder has only one.
+pub struct Tenant {
+    state: Arc<State>,
+    notices: Vec<String>,
+    https: Server,
+    http: Server,
+}
+
+/// A live view of the tenant's registrations.
+#[derive(Clone)]
+pub struct Apps(Arc<Store>);
+
+impl Tenant {
+    pub async fn start(options: Options) -> Result<Self, Error> {
+        let Options { folder, blank, port } = options;
+        let mut folder = blocking(move || Folder::open(&folder, blank)).await?;
+        let (https, http) = bind(port, folder.last_ports).await?;
+        let ports = Ports { https: https.port, http: http.port };
+        if folder.last_ports != Some(ports) {
+            let path = folder.path.clone();
+            blocking(move || ports.save(&path)).await?;
+        }
+        let mut notices = std::mem::take(&mut folder.notices);
+        let tls = folder.certificate.server_config();
+        if let Some(last) =
+            folder.last_ports.filter(|last| port.is_none() && last.https != ports.https)
+        {
+            notices.push(format!(
+                "Port {} is in use, so the practice tenant moved to port {}. Its issuer changed with it: get new tokens, and update programs that name the old port.",
+                last.https, ports.https
+            ));
+        }
+        let state = Arc::new(State::new(folder, Hosts::on(ports)));
+        Ok(Self {
+            https: http::serve_tls(https, tls, state.clone()),
+            http: http::serve_plain(http, state.clone()),
+            state,
+            notices,
+        })
+    }
+
+    pub fn info(&self) -> Info {
+        Info::of(&self.state)
+    }
+
+    /// The bearer credential for `/_practice/…`, random for each start.
+    pub fn control_key(&self) -> &str {
+        &self.state.control_key
+    }
+
+    /// The clock that all of the tenant's rules use.
+    pub fn clock(&self) -> Clock {
+        self.state.clock.clone()
+    }
+
+    /// What the user should hear about this start, such as a damaged file that was set aside.
+    pub fn notices(&self) -> &[String] {
+        &self.notices
+    }
+
+    pub fn apps(&self) -> Apps {
+        Apps(self.state.store.clone())
+    }
+
+    /// Returns once both ports are free.
+    pub async fn stop(self) {
+        tokio::join!(self.https.stop(), self.http.stop());
+    }
+}
+
+impl Apps {
+    /// The client ID of the oldest registration with exactly this display name.
+    pub fn client_id(&self, display_name: &str) -> Option<String> {
+        self.0.current().application_named(display_name).map(|app| app.app_id.to_string())
+    }
+}
+
+impl fmt::Debug for Tenant {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.debug_struct("Tenant").field("hosts", &self.state.hosts).finish_non_exhaustive()
+    }
+}
+
+impl fmt::Debug for Apps {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.debug_struct("Apps").finish_non_exhaustive()
+    }
+}
+
+async fn bind(port: Option<u16>, last: Option<Ports>) -> Result<(Loopback, Loopback), Error> {
+    let last = last.filter(|_| port != Some(0));
+    let https = match port {
+        Some(port @ 1..) => {
+            Loopback::bind(port).await.map_err(|source| Error::Port { port, source })?
+        }
+        _ => {
+            Loopback::bind_preferring(last.map(|last| last.https)).await.map_err(Error::Loopback)?
+        }
+    };
+    let http =
+        Loopback::bind_preferring(last.map(|last| last.http)).await.map_err(Error::Loopback)?;
+    Ok((https, http))
+}
