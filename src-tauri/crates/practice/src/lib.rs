@@ -5,9 +5,14 @@
 mod crypto;
 mod directory;
 mod error;
+mod expiring;
 mod folder;
+mod grants;
+mod graph;
 mod http;
 mod info;
+mod protocol;
+mod signin;
 mod state;
 mod tenant;
 

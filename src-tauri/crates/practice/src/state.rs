@@ -6,7 +6,10 @@ use std::sync::Arc;
 use support::Clock;
 
 use crate::directory::{Store, seed};
+use crate::expiring::Expiring;
 use crate::folder::{Folder, Keys, Ports, Samples};
+use crate::grants::{code, device};
+use crate::signin::{interaction, session};
 use crate::{Error, crypto};
 
 pub struct State {
@@ -17,6 +20,12 @@ pub struct State {
     pub keys: Keys,
     pub samples: Samples,
     pub store: Arc<Store>,
+    pub sessions: Expiring<session::Session>,
+    pub shown: Expiring<interaction::Shown>,
+    pub codes: Expiring<code::Code>,
+    pub devices: Expiring<device::Device>,
+    /// The device code for each code that a user types.
+    pub user_codes: Expiring<String>,
 }
 
 /// The tenant's addresses, without a final `/`.
@@ -37,12 +46,22 @@ impl State {
             keys: folder.keys,
             samples: folder.samples,
             store: Arc::new(folder.store),
+            sessions: Expiring::lasting(session::LIFETIME),
+            shown: Expiring::lasting(interaction::LIFETIME),
+            codes: Expiring::lasting(code::LIFETIME),
+            devices: Expiring::lasting(device::LIFETIME),
+            user_codes: Expiring::lasting(device::LIFETIME),
         }
     }
 
     /// Restores the first directory and ends every sign-in. It blocks while it saves.
     pub fn reset(&self, blank: bool) -> Result<(), Error> {
         self.store.change(|objects| *objects = seed(&self.samples, blank, self.clock.now()))?;
+        self.sessions.clear();
+        self.shown.clear();
+        self.codes.clear();
+        self.devices.clear();
+        self.user_codes.clear();
         Ok(())
     }
 }

@@ -143,7 +143,7 @@ impl Directory {
         let positions = keys.iter().filter_map(|key| self.grants.get(key)).flatten();
         let grants = positions.map(|at| &self.objects.oauth2_permission_grants[*at]);
         let pre_authorized = resource.registration.api.pre_authorized_applications.iter();
-        let pre_authorized = pre_authorized.filter(|entry| entry.app_id == client.id());
+        let pre_authorized = pre_authorized.filter(|entry| entry.app_id == client.app_id());
         let is_consented = |scope: &&PermissionScope| {
             grants.clone().any(|grant| grant.includes(&scope.value))
                 || pre_authorized
@@ -166,20 +166,20 @@ impl Directory {
 }
 
 impl App<'_> {
-    /// The client ID, which Graph calls `appId`.
-    pub fn id(self) -> Uuid {
+    /// The client ID, as opposed to either object ID.
+    pub fn app_id(self) -> Uuid {
         self.registration.app_id
     }
 
     pub fn is_graph(self) -> bool {
-        self.id() == microsoft_graph::APP_ID
+        self.app_id() == microsoft_graph::APP_ID
     }
 }
 
 /// As refusals name an app: `'ID' (name)`.
 impl std::fmt::Display for App<'_> {
     fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        write!(formatter, "'{}' ({})", self.id(), self.registration.display_name)
+        write!(formatter, "'{}' ({})", self.app_id(), self.registration.display_name)
     }
 }
 

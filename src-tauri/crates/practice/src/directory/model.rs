@@ -41,9 +41,12 @@ pub struct Application {
 #[derive(Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
 pub enum SignInAudience {
     #[default]
-    AzureADMyOrg,
-    AzureADMultipleOrgs,
-    AzureADandPersonalMicrosoftAccount,
+    #[serde(rename = "AzureADMyOrg")]
+    ThisTenant,
+    #[serde(rename = "AzureADMultipleOrgs")]
+    AnyTenant,
+    #[serde(rename = "AzureADandPersonalMicrosoftAccount")]
+    AnyAccount,
 }
 
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]

@@ -8,17 +8,21 @@ use std::sync::Arc;
 
 use axum::Router;
 use axum::extract::DefaultBodyLimit;
-use axum::middleware::from_fn_with_state;
-use axum::routing::{get, post};
+use axum::http::StatusCode;
+use axum::middleware::{from_fn, from_fn_with_state};
+use axum::routing::{any, get, post};
 use support::loopback::{Loopback, Server};
 use tokio_rustls::rustls::ServerConfig;
 
-pub use guards::{NoCors, authorization};
+pub use guards::{NoCors, authorization, text};
 
+use crate::protocol::discovery;
+use crate::signin::{admin_consent, authorize, device_login, interaction, pages, session};
 use crate::state::State;
+use crate::{grants, graph};
 
 /// The most that a request body may hold; far above a form with a large token in it.
-const BODY_LIMIT: usize = 64 * 1024;
+pub const BODY_LIMIT: usize = 64 * 1024;
 
 /// The tenant, as one of its two ports serves it.
 #[derive(Clone)]
@@ -56,7 +60,59 @@ fn router(site: Site) -> Router {
         .route_layer(from_fn_with_state(site.clone(), controls::guard));
     Router::new()
         .merge(controls)
+        .merge(for_programs().route_layer(from_fn(guards::cors)))
+        .merge(for_browsers().route_layer(from_fn_with_state(site.clone(), guards::own_forms)))
+        .fallback(not_found)
         .layer(DefaultBodyLimit::max(BODY_LIMIT))
         .layer(from_fn_with_state(site.clone(), guards::own_host))
         .with_state(site)
+}
+
+/// What the paths of the v1 and the v2 endpoints differ by.
+const VERSIONS: [&str; 2] = ["", "/v2.0"];
+
+fn for_programs() -> Router<Site> {
+    let graph = Router::new()
+        .route("/graph/v1.0/me", get(graph::me).fallback(graph::unknown))
+        .route("/graph/{*path}", any(graph::unknown));
+    VERSIONS.iter().fold(graph, |router, v| {
+        router
+            .route(
+                &format!("/{{tenant}}{v}/.well-known/openid-configuration"),
+                get(discovery::configuration),
+            )
+            .route(&format!("/{{tenant}}/discovery{v}/keys"), get(discovery::keys))
+            .route(
+                &format!("/{{tenant}}/oauth2{v}/token"),
+                post(grants::token).fallback(grants::post_only),
+            )
+            .route(
+                &format!("/{{tenant}}/oauth2{v}/devicecode"),
+                post(grants::device::start).fallback(grants::post_only),
+            )
+    })
+}
+
+fn for_browsers() -> Router<Site> {
+    let shared = Router::new()
+        .route("/pages.css", get(pages::stylesheet))
+        .route("/login", post(interaction::submit))
+        .route("/devicelogin", get(device_login::show).post(device_login::submit));
+    VERSIONS.iter().fold(shared, |router, v| {
+        router
+            .route(
+                &format!("/{{tenant}}/oauth2{v}/authorize"),
+                get(authorize::authorize).post(authorize::authorize),
+            )
+            .route(
+                &format!("/{{tenant}}/oauth2{v}/logout"),
+                get(session::logout).post(session::logout),
+            )
+            .route(&format!("/{{tenant}}{v}/adminconsent"), get(admin_consent::admin_consent))
+    })
+}
+
+async fn not_found() -> (StatusCode, &'static str) {
+    let advice = "The practice tenant has no such path. Its endpoints are listed at /practice.example/v2.0/.well-known/openid-configuration.";
+    (StatusCode::NOT_FOUND, advice)
 }

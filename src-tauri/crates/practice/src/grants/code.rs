@@ -1,0 +1,106 @@
+//! Redeeming an authorization code, with PKCE (RFC 7636).
+
+use serde_json::Value;
+
+use super::{SignIn, reply};
+use crate::crypto;
+use crate::expiring::Gone;
+use crate::protocol::{Call, Refusal, refusal};
+use crate::signin::Redirect;
+
+pub const LIFETIME: i64 = 600;
+
+#[derive(Clone)]
+pub struct Code {
+    pub sign_in: SignIn,
+    pub redirect: Redirect,
+    pub challenge: Option<Challenge>,
+    pub nonce: Option<String>,
+    pub used: bool,
+}
+
+#[derive(Clone)]
+pub enum Challenge {
+    S256(String),
+    Plain(String),
+}
+
+pub(super) fn redeem(call: &Call) -> Result<Value, Refusal> {
+    let app = call.client_app()?;
+    let (key, redirect_uri) = (call.required("code")?, call.required("redirect_uri")?);
+    let codes = &call.state().codes;
+    let code = codes.get(key, call.now).map_err(gone)?;
+    code.sign_in.check_client(app.app_id(), "code")?;
+    let client = call.authenticate(app, code.redirect.platform)?;
+    // Spent before the verifier is looked at, so that a stolen code allows one guess.
+    if codes.update(key, call.now, |code| std::mem::replace(&mut code.used, true)).map_err(gone)? {
+        return Err(refusal::CODE_REUSED
+            .because("The code has been presented before, and a code works once. Use the refresh token, or sign in again."));
+    }
+    if !code.redirect.is(redirect_uri) {
+        return Err(refusal::REDIRECT_CHANGED.because(format!(
+            "The redirect URI '{redirect_uri}' is not '{}', to which the code was sent. Use the same value in both requests.",
+            code.redirect.uri
+        )));
+    }
+    check_verifier(code.challenge.as_ref(), call.param("code_verifier"))?;
+    reply::for_user(call, client, &code.sign_in, code.nonce.as_deref())
+}
+
+impl Challenge {
+    /// The challenge of an authorization request, if it has one.
+    pub fn of(call: &Call) -> Result<Option<Self>, Refusal> {
+        let method = call.param("code_challenge_method");
+        let challenge = if method.is_some() {
+            Some(call.required("code_challenge")?)
+        } else {
+            call.param("code_challenge")
+        };
+        let Some(challenge) = challenge else { return Ok(None) };
+        match (method.unwrap_or("plain"), challenge.len()) {
+            ("S256", 43) => Ok(Some(Self::S256(challenge.to_owned()))),
+            ("plain", 43..=128) => Ok(Some(Self::Plain(challenge.to_owned()))),
+            ("S256" | "plain", length) => Err(refusal::BAD_CHALLENGE.because(format!(
+                "The code_challenge has {length} characters. With S256 it has 43: base64url without padding. A plain one has 43 to 128."
+            ))),
+            (other, _) => {
+                Err(refusal::BAD_PARAMETER.because(format!("The code_challenge_method '{other}' is unknown. Use S256.")))
+            }
+        }
+    }
+}
+
+fn check_verifier(challenge: Option<&Challenge>, verifier: Option<&str>) -> Result<(), Refusal> {
+    let reason = match (challenge, verifier) {
+        (None, None) => return Ok(()),
+        (Some(Challenge::S256(challenge)), Some(verifier))
+            if crypto::same(challenge, &crypto::sha256(verifier)) =>
+        {
+            return Ok(());
+        }
+        (Some(Challenge::Plain(challenge)), Some(verifier))
+            if crypto::same(challenge, verifier) =>
+        {
+            return Ok(());
+        }
+        (Some(_), Some(_)) => {
+            "The code_verifier does not match the sign-in's code_challenge. Keep the two as a pair."
+        }
+        (Some(_), None) => {
+            "The sign-in sent a code_challenge, so this request needs its code_verifier."
+        }
+        // The downgrade of RFC 9700, section 4.8.
+        (None, Some(_)) => {
+            "A code_verifier came, but the sign-in sent no code_challenge. Send both."
+        }
+    };
+    Err(refusal::WRONG_VERIFIER.because(reason))
+}
+
+fn gone(gone: Gone) -> Refusal {
+    match gone {
+        Gone::Expired => refusal::CODE_EXPIRED.because("The code is more than ten minutes old. Sign in again."),
+        Gone::Unknown => refusal::MALFORMED_GRANT
+            .because("The code is not one that this tenant knows. Send it exactly as it came, or sign in again."),
+    }
+}

@@ -1,0 +1,44 @@
+//! The token endpoint. Each grant type has a module.
+
+mod client_credentials;
+pub mod code;
+pub mod device;
+mod on_behalf_of;
+mod refresh;
+mod reply;
+
+use axum::response::Response;
+use serde_json::Value;
+
+pub use reply::SignIn;
+
+use crate::http::NoCors;
+use crate::protocol::{Call, Refusal, refusal};
+
+pub async fn token(call: Call) -> Response {
+    let mut response = call.json(grant(&call));
+    // Entra keeps browsers from reading replies to a credential, so that none is put in a web page.
+    if call.has_credential() {
+        response.extensions_mut().insert(NoCors);
+    }
+    response
+}
+
+pub async fn post_only(call: Call) -> Response {
+    call.page(Err(refusal::POST_ONLY
+        .because("This endpoint is for programs and takes only POST. Send it a form.")))
+}
+
+fn grant(call: &Call) -> Result<Value, Refusal> {
+    call.authority()?;
+    match call.required("grant_type")? {
+        "authorization_code" => code::redeem(call),
+        "refresh_token" => refresh::redeem(call),
+        "client_credentials" => client_credentials::redeem(call),
+        "urn:ietf:params:oauth:grant-type:jwt-bearer" => on_behalf_of::redeem(call),
+        "urn:ietf:params:oauth:grant-type:device_code" | "device_code" => device::redeem(call),
+        other => Err(refusal::UNKNOWN_GRANT_TYPE.because(format!(
+            "The grant type '{other}' is not served here. Use authorization_code, refresh_token, client_credentials, or the jwt-bearer or device_code URN."
+        ))),
+    }
+}

@@ -1,0 +1,63 @@
+//! An API trades the user's token that it received for one to another API.
+
+use serde_json::Value;
+use uuid::Uuid;
+
+use super::{SignIn, reply};
+use crate::directory::{App, guid};
+use crate::protocol::{Call, Platform, Refusal, jwt, refusal};
+
+pub fn redeem(call: &Call) -> Result<Value, Refusal> {
+    let app = call.client_app()?;
+    let (assertion, token_use) =
+        (call.required("assertion")?, call.required("requested_token_use")?);
+    if token_use != "on_behalf_of" {
+        return Err(refusal::BAD_PARAMETER.because(format!(
+            "The requested_token_use '{token_use}' is unknown. Send on_behalf_of."
+        )));
+    }
+    let scope = call.required_scope()?;
+    let client = call.authenticate(app, Platform::Web)?;
+    let user_id = user_of(call, app, assertion)?;
+    let sign_in = SignIn {
+        client_id: app.app_id(),
+        user_id,
+        session_id: Uuid::new_v4(),
+        scope,
+        at: call.now,
+    };
+    reply::for_user(call, client, &sign_in, None)
+}
+
+fn user_of(call: &Call, app: App, assertion: &str) -> Result<Uuid, Refusal> {
+    let bad = |what: &str| {
+        refusal::BAD_ASSERTION
+            .because(format!("The assertion {what}. Send the access token that {app} received."))
+    };
+    let claims = jwt::verify(&call.state().keys.signing, assertion)
+        .ok_or_else(|| bad("has no signature that verifies: it is altered, from another tenant, or meant for Graph"))?;
+    if claims.get("azp").or_else(|| claims.get("appid")).is_none() {
+        return Err(bad("is an ID token"));
+    }
+    let audience = claims["aud"].as_str().unwrap_or_default();
+    if guid(audience).or_else(|| Some(call.directory.application_with_uri(audience)?.app_id))
+        != Some(app.app_id())
+    {
+        return Err(refusal::ASSERTION_FOR_ANOTHER_APP.because(format!(
+            "The assertion's audience is '{audience}', but {app} presents it. An API may exchange only a token that was meant for it."
+        )));
+    }
+    if !jwt::is_current(&claims, call.now) {
+        let [start, end] = ["nbf", "exp"]
+            .map(|name| refusal::timestamp(claims[name].as_i64().unwrap_or_default()));
+        return Err(refusal::ASSERTION_EXPIRED.because(format!(
+            "The assertion is valid only from {start} to {end}. Have the client get a new token."
+        )));
+    }
+    if claims.get("scp").is_none() {
+        return Err(refusal::APP_ONLY_ASSERTION.because(format!(
+            "The assertion is an app-only token, so there is no user for {app} to act for. Use client credentials."
+        )));
+    }
+    claims["oid"].as_str().and_then(guid).ok_or_else(|| bad("names no user"))
+}

@@ -1,0 +1,78 @@
+//! Refresh tokens. Each is sealed and holds all that it stands for, so none is stored and all
+//! outlive a restart. As in Entra, using one does not end it.
+
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
+use uuid::Uuid;
+
+use super::{SignIn, reply};
+use crate::protocol::refusal::timestamp;
+use crate::protocol::{Call, Platform, Refusal, refusal};
+
+/// The format version of what is sealed.
+const PREFIX: &str = "1.";
+const DAY: i64 = 24 * 60 * 60;
+const LONGEST_IDLE: i64 = 90 * DAY;
+
+#[derive(Serialize, Deserialize)]
+struct Contents {
+    sign_in: SignIn,
+    platform: Platform,
+    generation: Uuid,
+    issued: i64,
+}
+
+pub fn issue(call: &Call, platform: Platform, sign_in: &SignIn) -> Result<String, Refusal> {
+    let contents = Contents {
+        sign_in: sign_in.clone(),
+        platform,
+        generation: call.directory.generation(),
+        issued: call.now,
+    };
+    let sealed = serde_json::to_vec(&contents)
+        .ok()
+        .and_then(|bytes| call.state().keys.sealing.seal(bytes).ok());
+    let sealed = sealed.ok_or_else(|| {
+        refusal::SERVER_FAULT.because("Sealing the refresh token failed. Try again.")
+    })?;
+    Ok(format!("{PREFIX}{sealed}"))
+}
+
+pub fn redeem(call: &Call) -> Result<Value, Refusal> {
+    let app = call.client_app()?;
+    let contents = open(call, call.required("refresh_token")?).ok_or_else(|| {
+        refusal::MALFORMED_GRANT
+            .because("The refresh token is not one that this tenant issued. Send it exactly as it came, or sign in again.")
+    })?;
+    contents.sign_in.check_client(app.app_id(), "refresh token")?;
+    let client = call.authenticate(app, contents.platform)?;
+    contents.check_life(call)?;
+    reply::for_user(call, client, &contents.sign_in, None)
+}
+
+fn open(call: &Call, token: &str) -> Option<Contents> {
+    serde_json::from_slice(&call.state().keys.sealing.open(token.strip_prefix(PREFIX)?)?).ok()
+}
+
+impl Contents {
+    fn check_life(&self, call: &Call) -> Result<(), Refusal> {
+        if self.generation != call.directory.generation() {
+            return Err(refusal::REVOKED.because(
+                "The refresh token was revoked when the practice tenant was reset. Sign in again.",
+            ));
+        }
+        if self.platform == Platform::Spa && call.now >= self.sign_in.at + DAY {
+            return Err(refusal::SPA_DAY_OVER.because(format!(
+                "A single-page app's refresh tokens end 24 hours after the sign-in, which was at {}. Sign in again.",
+                timestamp(self.sign_in.at)
+            )));
+        }
+        if call.now >= self.issued + LONGEST_IDLE {
+            return Err(refusal::REFRESH_IDLE.because(format!(
+                "The refresh token was issued at {} and lapsed after 90 days. Sign in again.",
+                timestamp(self.issued)
+            )));
+        }
+        Ok(())
+    }
+}

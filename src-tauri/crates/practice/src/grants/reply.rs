@@ -1,0 +1,124 @@
+//! The reply to a granted request, and the checks that every grant for a user ends with.
+
+use serde::{Deserialize, Serialize};
+use serde_json::{Value, json};
+use uuid::Uuid;
+
+use super::refresh;
+use crate::crypto;
+use crate::directory::User;
+use crate::protocol::claims::{self, BACKDATED, Subject};
+use crate::protocol::{Call, Channel, Client, Oidc, Refusal, Scopes, Target, Version, refusal};
+
+/// A user's sign-in to one app: what a code or a refresh token stands for.
+#[derive(Clone, Serialize, Deserialize)]
+pub struct SignIn {
+    pub client_id: Uuid,
+    pub user_id: Uuid,
+    pub session_id: Uuid,
+    /// As it was asked. It is read anew for each token, so a change in the directory counts at once.
+    pub scope: String,
+    pub at: i64,
+}
+
+impl SignIn {
+    /// Refuses a grant that another app presents.
+    pub(super) fn check_client(&self, client_id: Uuid, what: &str) -> Result<(), Refusal> {
+        if self.client_id == client_id {
+            return Ok(());
+        }
+        Err(refusal::INVALID_GRANT.because(format!(
+            "The {what} was issued to another app than '{client_id}'. Use the same client ID."
+        )))
+    }
+}
+
+pub fn for_user(
+    call: &Call,
+    client: Client,
+    sign_in: &SignIn,
+    nonce: Option<&str>,
+) -> Result<Value, Refusal> {
+    let user = call.user(sign_in.user_id)?;
+    let asked = call.scope()?;
+    let target = match &asked {
+        Some(scope) => Scopes::parse_one(call, scope)?,
+        None => Scopes::parse(call, &sign_in.scope, Channel::Direct)?.targets.swap_remove(0),
+    };
+    target.admit(call, client.app, user)?;
+    let scopes = consented(call, client, &target, user)?;
+    let oidc = Oidc::within(&format!("{} {}", sign_in.scope, asked.as_deref().unwrap_or_default()));
+
+    // Entra picks between 60 and 90 minutes, so that clients do not all come back at once.
+    let lifetime = 3600 + i64::from(u16::from_le_bytes(crypto::random())) % 1801;
+    let mut reply = with_access_token(
+        call,
+        client,
+        &target,
+        &Subject::User { user, scopes: &scopes },
+        lifetime,
+    )?;
+    let full_names = scopes.iter().copied().chain(target.is_default.then_some(".default"));
+    let full_names: Vec<_> = full_names.map(|value| target.full_name(value)).collect();
+    reply["scope"] = call.version.pick(scopes.join(" "), full_names.join(" ")).into();
+    if oidc.offline_access {
+        reply["refresh_token"] = refresh::issue(call, client.platform, sign_in)?.into();
+    }
+    if oidc.openid {
+        reply["id_token"] =
+            claims::id_token(call, client.app, user, oidc, sign_in.session_id, nonce)?.into();
+    }
+    if call.param("client_info") == Some("1") {
+        reply["client_info"] = claims::client_info(call, user.id).into();
+    }
+    Ok(reply)
+}
+
+pub fn with_access_token(
+    call: &Call,
+    client: Client,
+    target: &Target,
+    subject: &Subject,
+    lifetime: i64,
+) -> Result<Value, Refusal> {
+    let mut reply = json!({
+        "token_type": "Bearer",
+        "expires_in": seconds(call, lifetime),
+        "ext_expires_in": seconds(call, lifetime),
+    });
+    if call.version == Version::V1 {
+        reply["expires_on"] = seconds(call, call.now + lifetime);
+        reply["not_before"] = seconds(call, call.now - BACKDATED);
+        reply["resource"] = target.name.map_or_else(|| json!(target.app.app_id()), Value::from);
+    }
+    reply["access_token"] = claims::access_token(call, client, target, subject, lifetime)?.into();
+    Ok(reply)
+}
+
+/// The v1 endpoint writes times as strings.
+pub fn seconds(call: &Call, seconds: i64) -> Value {
+    call.version.pick(seconds.to_string().into(), seconds.into())
+}
+
+/// The values for `scp`: all that is consented, provided that this covers what was asked.
+fn consented<'a>(
+    call: &Call,
+    client: Client,
+    target: &Target<'a>,
+    user: &User,
+) -> Result<Vec<&'a str>, Refusal> {
+    let consented = call.directory.consented(client.app, target.app, user.id);
+    let lacking = target.named.iter().find(|scope| !consented.contains(scope));
+    let values = consented.iter().map(|scope| scope.value.as_str());
+    let values: Vec<_> = values.filter(|value| *value != "offline_access").collect();
+    if lacking.is_none() && !values.is_empty() {
+        return Ok(values);
+    }
+    Err(refusal::NO_CONSENT.because(format!(
+        "Neither '{}' nor an administrator has consented to application {} using {} of {}. Sign in interactively with that scope, or grant admin consent.",
+        user.user_principal_name,
+        client.app,
+        lacking.map_or_else(|| "any scope".to_owned(), |scope| format!("the scope '{}'", scope.value)),
+        target.app,
+    )))
+}

@@ -1,0 +1,242 @@
+//! One request, read whole, with the directory and the time that it is judged by.
+
+use std::collections::HashMap;
+use std::sync::Arc;
+use std::time::Duration;
+
+use axum::Json;
+use axum::body::{Body, to_bytes};
+use axum::extract::{FromRequest, Request};
+use axum::http::request::Parts;
+use axum::http::{HeaderMap, Method};
+use axum::response::{IntoResponse, Response};
+use serde_json::Value;
+use url::form_urlencoded;
+use uuid::Uuid;
+
+use super::refusal::{self, Refusal, Trace};
+use crate::directory::{DOMAIN, Directory, User, guid};
+use crate::http::{BODY_LIMIT, Site, text};
+use crate::signin::pages;
+use crate::state::State;
+
+const QUERY_LIMIT: usize = 8 * 1024;
+const BODY_TIME: Duration = Duration::from_secs(10);
+
+pub struct Call {
+    pub site: Site,
+    pub directory: Arc<Directory>,
+    pub now: i64,
+    pub headers: HeaderMap,
+    /// The version of the endpoint, not of the access token.
+    pub version: Version,
+    tenant: String,
+    /// A POST's form, or else the query.
+    params: HashMap<String, String>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Version {
+    V1,
+    V2,
+}
+
+/// What the `{tenant}` in the path names.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Authority {
+    Tenant,
+    Common,
+    Organizations,
+}
+
+impl FromRequest<Site> for Call {
+    type Rejection = Response;
+
+    async fn from_request(request: Request, site: &Site) -> Result<Self, Response> {
+        let (parts, body) = request.into_parts();
+        let params = read_params(&parts, body).await;
+        let mut segments = parts.uri.path().split('/').skip(1);
+        let call = Self {
+            site: site.clone(),
+            directory: site.state.store.current(),
+            now: site.state.clock.now(),
+            tenant: segments.next().unwrap_or_default().to_ascii_lowercase(),
+            version: if segments.any(|segment| segment == "v2.0") {
+                Version::V2
+            } else {
+                Version::V1
+            },
+            headers: parts.headers,
+            params: HashMap::new(),
+        };
+        match params {
+            Ok(params) => Ok(Self { params, ..call }),
+            Err(refusal)
+                if call.header("accept").is_some_and(|accept| accept.contains("text/html")) =>
+            {
+                Err(call.page(Err(refusal)))
+            }
+            Err(refusal) => Err(call.json(Err(refusal))),
+        }
+    }
+}
+
+impl Call {
+    pub fn state(&self) -> &State {
+        &self.site.state
+    }
+
+    /// An empty value counts as none (RFC 6749, section 3.1).
+    pub fn param(&self, name: &str) -> Option<&str> {
+        self.params.get(name).map(String::as_str).filter(|value| !value.is_empty())
+    }
+
+    pub fn required(&self, name: &str) -> Result<&str, Refusal> {
+        self.param(name).ok_or_else(|| missing(name))
+    }
+
+    pub fn header(&self, name: &str) -> Option<&str> {
+        text(&self.headers, name)
+    }
+
+    pub fn authority(&self) -> Result<Authority, Refusal> {
+        let (name, own) = (self.tenant.as_str(), self.directory.tenant_id());
+        let advice = format_args!("The practice tenant is '{own}', or '{DOMAIN}'.");
+        match name {
+            "common" => Ok(Authority::Common),
+            "organizations" => Ok(Authority::Organizations),
+            _ if name == DOMAIN || guid(name) == Some(own) => Ok(Authority::Tenant),
+            _ if name == "consumers" || guid(name).is_some() || is_domain(name) => {
+                Err(refusal::UNKNOWN_TENANT
+                    .because(format!("There is no tenant '{name}' here. {advice}")))
+            }
+            _ => Err(refusal::MALFORMED_TENANT.because(format!(
+                "The tenant '{name}' is neither a GUID nor a domain name. {advice}"
+            ))),
+        }
+    }
+
+    /// Refuses `common` and `organizations` for a request that no user's account can place.
+    pub fn require_tenant(&self, what: &str) -> Result<(), Refusal> {
+        if self.authority()? == Authority::Tenant {
+            return Ok(());
+        }
+        let tenant = &self.tenant;
+        Err(refusal::TENANT_NEEDED
+            .because(format!("{what} needs a tenant's ID or domain in place of '{tenant}'.")))
+    }
+
+    /// `scope`, or what a v1 request's `resource` comes to: v1 always gives ID and refresh tokens.
+    pub fn scope(&self) -> Result<Option<String>, Refusal> {
+        match (self.version, self.param("resource")) {
+            (Version::V1, resource) => {
+                Ok(resource.map(|name| format!("{}/.default {V1_SCOPES}", name.replace(' ', "%20"))))
+            }
+            (Version::V2, None) => Ok(self.param("scope").map(str::to_owned)),
+            (Version::V2, Some(resource)) => Err(refusal::RESOURCE_ON_V2.because(format!(
+                "The v2.0 endpoint takes no 'resource' parameter. Send scope={resource}/.default in its place."
+            ))),
+        }
+    }
+
+    pub fn required_scope(&self) -> Result<String, Refusal> {
+        self.scope()?
+            .ok_or_else(|| missing(if self.version == Version::V1 { "resource" } else { "scope" }))
+    }
+
+    /// A v1 sign-in may leave its resource out.
+    pub fn sign_in_scope(&self) -> Result<String, Refusal> {
+        match self.version {
+            Version::V1 => Ok(self.scope()?.unwrap_or_else(|| V1_SCOPES.to_owned())),
+            Version::V2 => self.required_scope(),
+        }
+    }
+
+    /// A user who still exists and may sign in.
+    pub fn user(&self, id: Uuid) -> Result<&User, Refusal> {
+        match self.directory.user(id) {
+            Some(user) if user.account_enabled => Ok(user),
+            Some(user) => Err(refusal::USER_DISABLED.because(format!(
+                "The account '{}' is disabled. Enable it, or use another.",
+                user.user_principal_name
+            ))),
+            None => Err(refusal::UNKNOWN_USER
+                .because(format!("The user '{id}' has been deleted. Sign in as another."))),
+        }
+    }
+
+    pub fn trace(&self) -> Trace {
+        let sent = self.header("client-request-id").or_else(|| self.param("client-request-id"));
+        Trace::new(sent.and_then(guid), self.now)
+    }
+
+    /// Answers a program.
+    pub fn json(&self, result: Result<Value, Refusal>) -> Response {
+        result.map_or_else(|refusal| refusal.json(&self.trace()), |body| Json(body).into_response())
+    }
+
+    /// Answers a browser. The app hears nothing of a refusal.
+    pub fn page(&self, result: Result<Response, Refusal>) -> Response {
+        result.unwrap_or_else(|refusal| pages::refused(&refusal, &self.trace()))
+    }
+}
+
+const V1_SCOPES: &str = "openid profile offline_access";
+
+impl Version {
+    /// Both hosts give this issuer, and it never poses as Microsoft's.
+    pub fn issuer(self, state: &State, tenant: impl std::fmt::Display) -> String {
+        format!("{}/{tenant}/{}", state.hosts.https, self.pick("", "v2.0"))
+    }
+
+    pub fn pick<T>(self, v1: T, v2: T) -> T {
+        match self {
+            Self::V1 => v1,
+            Self::V2 => v2,
+        }
+    }
+}
+
+pub(super) fn missing(name: &str) -> Refusal {
+    refusal::MISSING_PARAMETER.because(format!(
+        "The parameter '{name}' is missing. A POST must carry it in a body of type application/x-www-form-urlencoded."
+    ))
+}
+
+async fn read_params(parts: &Parts, body: Body) -> Result<HashMap<String, String>, Refusal> {
+    let query = parts.uri.query().unwrap_or_default();
+    if query.len() > QUERY_LIMIT {
+        return Err(refusal::TOO_LARGE
+            .because(format!("The query is longer than {QUERY_LIMIT} bytes. Shorten it.")));
+    }
+    if parts.method != Method::POST {
+        return parse(query.as_bytes());
+    }
+    let Ok(Ok(bytes)) = tokio::time::timeout(BODY_TIME, to_bytes(body, BODY_LIMIT)).await else {
+        return Err(refusal::TOO_LARGE.because(format!(
+            "The body is longer than {BODY_LIMIT} bytes or did not arrive whole. Send less."
+        )));
+    };
+    let media_type = text(&parts.headers, "content-type").and_then(|value| value.split(';').next());
+    let is_form = media_type
+        .is_some_and(|name| name.trim().eq_ignore_ascii_case("application/x-www-form-urlencoded"));
+    parse(if is_form { &bytes } else { &[] })
+}
+
+fn parse(encoded: &[u8]) -> Result<HashMap<String, String>, Refusal> {
+    let mut params = HashMap::new();
+    for (name, value) in form_urlencoded::parse(encoded) {
+        if params.insert(name.to_string(), value.into_owned()).is_some() {
+            return Err(refusal::REPEATED_PARAMETER
+                .because(format!("The parameter '{name}' came twice. Send it once.")));
+        }
+    }
+    Ok(params)
+}
+
+fn is_domain(name: &str) -> bool {
+    let is_label = |label: &str| {
+        !label.is_empty() && label.bytes().all(|c| c.is_ascii_alphanumeric() || c == b'-')
+    };
+    name.contains('.') && name.split('.').all(is_label)
+}

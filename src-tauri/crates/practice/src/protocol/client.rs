@@ -1,0 +1,165 @@
+//! Which app is asking, and whether it has proved that.
+
+use axum::http::header::ORIGIN;
+use percent_encoding::percent_decode_str;
+use serde::{Deserialize, Serialize};
+
+use super::call::missing;
+use super::{Authority, Call, Refusal, jwt, refusal};
+use crate::crypto::{self, Bytes};
+use crate::directory::{App, SignInAudience, guid};
+use crate::http::authorization;
+
+/// The kind of app, which decides what its token requests must and must not carry.
+#[derive(Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub enum Platform {
+    Web,
+    Spa,
+    PublicClient,
+}
+
+/// An app whose token request met the rules of its platform.
+#[derive(Clone, Copy)]
+pub struct Client<'a> {
+    pub app: App<'a>,
+    pub platform: Platform,
+}
+
+enum Credential {
+    Secret(String),
+    Assertion(String),
+}
+
+impl Call {
+    /// The app that `client_id`, or else HTTP Basic, names. It has proved nothing yet.
+    pub fn client_app(&self) -> Result<App<'_>, Refusal> {
+        let authority = self.authority()?;
+        let basic_id = self.basic().map(|(id, _)| id);
+        let id =
+            self.param("client_id").or(basic_id.as_deref()).ok_or_else(|| missing("client_id"))?;
+        if basic_id.as_deref().is_some_and(|basic_id| !basic_id.eq_ignore_ascii_case(id)) {
+            return Err(refusal::BAD_PARAMETER
+                .because("'client_id' and the Authorization header name different apps. Send the same ID in both."));
+        }
+        let app = self.app_with_id(id)?;
+        if authority != Authority::Tenant
+            && app.registration.sign_in_audience == SignInAudience::ThisTenant
+        {
+            return Err(refusal::SINGLE_TENANT_APP.because(format!(
+                "Application {app} is for one tenant only, so it cannot use /common or /organizations. Put the tenant's ID in the authority."
+            )));
+        }
+        Ok(app)
+    }
+
+    pub fn app_with_id(&self, id: &str) -> Result<App<'_>, Refusal> {
+        let Some(registration) = guid(id).and_then(|id| self.directory.application(id)) else {
+            return Err(refusal::UNKNOWN_CLIENT.because(format!(
+                "No application with identifier '{id}' is registered in the practice tenant. Use the Application (client) ID, not an object ID."
+            )));
+        };
+        match self.directory.app(registration.app_id) {
+            Some(app) if app.principal.account_enabled => Ok(app),
+            Some(app) => Err(refusal::CLIENT_DISABLED.because(format!(
+                "Application {app} is disabled. Enable it under Enterprise applications."
+            ))),
+            None => Err(refusal::CLIENT_WITHOUT_PRINCIPAL.because(format!(
+                "Application '{id}' ({}) has no service principal in this tenant. Create one.",
+                registration.display_name
+            ))),
+        }
+    }
+
+    pub fn has_credential(&self) -> bool {
+        self.credential().is_some()
+    }
+
+    pub fn authenticate<'a>(
+        &self,
+        app: App<'a>,
+        platform: Platform,
+    ) -> Result<Client<'a>, Refusal> {
+        check_origin(app, platform, self.headers.contains_key(ORIGIN))?;
+        match (platform, self.credential()) {
+            (Platform::Web, Some(Credential::Secret(secret))) => {
+                check_secret(app, &secret, self.now)?
+            }
+            (Platform::Web, Some(Credential::Assertion(assertion))) => {
+                return Err(refuse_assertion(app, &assertion));
+            }
+            (Platform::Web, None) => {
+                return Err(refusal::CREDENTIAL_NEEDED.because(format!(
+                    "Application {app} counts as a confidential client here, so it must send 'client_secret' or 'client_assertion'. A desktop app needs a redirect URI on the mobile and desktop platform, and for device code, public client flows allowed."
+                )));
+            }
+            (_, Some(_)) => {
+                return Err(refusal::PUBLIC_CLIENT_WITH_CREDENTIAL.because(format!(
+                    "Application {app} is a public client here. Send neither 'client_secret' nor 'client_assertion'."
+                )));
+            }
+            (_, None) => {}
+        }
+        Ok(Client { app, platform })
+    }
+
+    fn credential(&self) -> Option<Credential> {
+        let assertion = self
+            .param("client_assertion")
+            .map(|assertion| Credential::Assertion(assertion.to_owned()));
+        let secret =
+            || self.param("client_secret").map(str::to_owned).or_else(|| Some(self.basic()?.1));
+        assertion.or_else(|| secret().filter(|secret| !secret.is_empty()).map(Credential::Secret))
+    }
+
+    /// Both halves are form-encoded (RFC 6749, section 2.3.1).
+    fn basic(&self) -> Option<(String, String)> {
+        let Bytes(bytes) = authorization(&self.headers, "Basic")?.to_owned().try_into().ok()?;
+        let (id, secret) = str::from_utf8(&bytes).ok()?.split_once(':')?;
+        let decode = |text: &str| {
+            percent_decode_str(&text.replace('+', " ")).decode_utf8_lossy().into_owned()
+        };
+        Some((decode(id), decode(secret)))
+    }
+}
+
+fn check_origin(app: App, platform: Platform, has_origin: bool) -> Result<(), Refusal> {
+    match (platform == Platform::Spa, has_origin) {
+        (false, true) => Err(refusal::CROSS_ORIGIN.because(format!(
+            "The request has an Origin header, which only a single-page application may send, and {app} is not one here. Drop the header, or register the redirect URI on the single-page platform."
+        ))),
+        (true, false) => Err(refusal::SPA_WITHOUT_ORIGIN.because(format!(
+            "The redirect URI of {app} is on the single-page platform, so only a browser's cross-origin request may redeem this. For a desktop app, move the URI to the mobile and desktop platform."
+        ))),
+        _ => Ok(()),
+    }
+}
+
+fn check_secret(app: App, secret: &str, now: i64) -> Result<(), Refusal> {
+    let hash = crypto::sha256(secret);
+    let secrets = &app.registration.password_credentials;
+    match secrets.iter().find(|known| crypto::same(&known.secret_sha256, &hash)) {
+        Some(known) if now < known.end_date_time.as_second() => Ok(()),
+        Some(known) => Err(refusal::EXPIRED_SECRET.because(format!(
+            "This client secret of app {app} expired at {}. Make a new one under Certificates & secrets.",
+            refusal::timestamp(known.end_date_time.as_second())
+        ))),
+        None => Err(refusal::WRONG_SECRET.because(format!(
+            "The client secret is not one of those of app {app}. Send the secret's value, not its ID."
+        ))),
+    }
+}
+
+/// No registration holds a certificate or a federated credential. An assertion that another
+/// party issued is meant for the second, and any other for the first.
+fn refuse_assertion(app: App, assertion: &str) -> Refusal {
+    let claims = jwt::unverified_claims(assertion).unwrap_or_default();
+    match claims["iss"].as_str() {
+        Some(issuer) if guid(issuer).is_none() => refusal::NO_FEDERATED_CREDENTIAL.because(format!(
+            "Application {app} has no federated identity credential, so an assertion from '{issuer}' proves nothing. Use a client secret."
+        )),
+        _ => refusal::UNKNOWN_CERTIFICATE.because(format!(
+            "Application {app} has no certificate that could verify the client assertion. Use a client secret."
+        )),
+    }
+}

@@ -1,0 +1,69 @@
+//! The discovery documents and the key sets.
+
+use axum::response::Response;
+use serde_json::{Value, json};
+
+use super::{Authority, Call, Refusal, Version};
+
+pub async fn configuration(call: Call) -> Response {
+    call.json(tenant_names(&call).map(|(path, issuer)| document(&call, &path, &issuer)))
+}
+
+pub async fn keys(call: Call) -> Response {
+    call.json(tenant_names(&call).map(|(_, issuer)| {
+        let mut key = call.state().keys.signing.jwk();
+        if call.version == Version::V2 {
+            key["issuer"] = issuer.into();
+        }
+        json!({ "keys": [key] })
+    }))
+}
+
+/// The tenant as endpoints name it, and the issuer, which is a template on the shared endpoints.
+fn tenant_names(call: &Call) -> Result<(String, String), Refusal> {
+    let authority = call.authority().map_err(|refusal| Refusal {
+        kind: refusal.kind.with_error("invalid_tenant"),
+        ..refusal
+    })?;
+    let id = call.directory.tenant_id().to_string();
+    let (path, issuer) = match authority {
+        Authority::Tenant => (id.as_str(), id.as_str()),
+        Authority::Common => ("common", "{tenantid}"),
+        Authority::Organizations => ("organizations", "{tenantid}"),
+    };
+    Ok((path.to_owned(), call.version.issuer(call.state(), issuer)))
+}
+
+/// What a browser opens is on the http host, so that it never warns of the certificate.
+fn document(call: &Call, tenant: &str, issuer: &str) -> Value {
+    let (own, browser) = (call.site.origin(), &call.state().hosts.http);
+    let version = call.version;
+    let v2 = version.pick("", "/v2.0");
+    let mut claims =
+        vec!["sub", "iss", "aud", "exp", "iat", "nonce", "name", "tid", "ver", "email"];
+    claims.extend(version.pick(&["amr", "given_name", "family_name"][..], &["preferred_username"]));
+    let mut document = json!({
+        "issuer": issuer,
+        "authorization_endpoint": format!("{browser}/{tenant}/oauth2{v2}/authorize"),
+        "token_endpoint": format!("{own}/{tenant}/oauth2{v2}/token"),
+        "device_authorization_endpoint": format!("{own}/{tenant}/oauth2{v2}/devicecode"),
+        "end_session_endpoint": format!("{browser}/{tenant}/oauth2{v2}/logout"),
+        "jwks_uri": format!("{own}/{tenant}/discovery{v2}/keys"),
+        "token_endpoint_auth_methods_supported": ["client_secret_post", "client_secret_basic"],
+        "response_modes_supported": ["query", "fragment", "form_post"],
+        "response_types_supported": ["code"],
+        "subject_types_supported": ["pairwise"],
+        "id_token_signing_alg_values_supported": ["RS256"],
+        "scopes_supported": version.pick(&["openid"][..], &["openid", "profile", "email", "offline_access"]),
+        "claims_supported": claims,
+        "http_logout_supported": true,
+        "frontchannel_logout_supported": false,
+        "tenant_region_scope": null,
+        "cloud_instance_name": "localhost",
+    });
+    match version {
+        Version::V1 => document["microsoft_multi_refresh_token"] = true.into(),
+        Version::V2 => document["request_uri_parameter_supported"] = false.into(),
+    }
+    document
+}

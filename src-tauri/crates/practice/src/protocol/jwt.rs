@@ -1,0 +1,75 @@
+//! Signing tokens, and verifying the tenant's own when they come back.
+
+use serde_json::{Value, json};
+
+use super::{Refusal, Version, refusal};
+use crate::crypto::{self, base64url, from_base64url};
+use crate::folder::SigningKey;
+
+pub fn sign(key: &SigningKey, version: Version, claims: &Value) -> Result<String, Refusal> {
+    let mut header = json!({ "typ": "JWT", "alg": "RS256" });
+    if version == Version::V1 {
+        header["x5t"] = key.kid.as_str().into();
+    }
+    header["kid"] = key.kid.as_str().into();
+    let message = format!("{}.{}", encode(&header), encode(claims));
+    Ok(format!("{message}.{}", signature(key, &message)?))
+}
+
+/// Graph's tokens have a `nonce` in the header and a signature over that nonce's digest, so that
+/// only Graph can verify them.
+pub fn sign_for_graph(key: &SigningKey, claims: &Value) -> Result<String, Refusal> {
+    let (nonce, payload) = (crypto::random_text::<32>(), encode(claims));
+    let signed = format!("{}.{payload}", graph_header(key, &crypto::sha256(&nonce)));
+    Ok(format!("{}.{payload}.{}", graph_header(key, &nonce), signature(key, &signed)?))
+}
+
+/// The claims, if `key` signed the token. The header has no say in how it is checked.
+pub fn verify(key: &SigningKey, token: &str) -> Option<Value> {
+    let [header, payload, signature] = segments(token)?;
+    verified(key, header, payload, signature)
+}
+
+pub fn verify_for_graph(key: &SigningKey, token: &str) -> Option<Value> {
+    let [header, payload, signature] = segments(token)?;
+    let fields = decode(header)?;
+    let nonce = fields["nonce"].as_str().filter(|nonce| graph_header(key, nonce) == header)?;
+    verified(key, &graph_header(key, &crypto::sha256(nonce)), payload, signature)
+}
+
+pub fn unverified_claims(token: &str) -> Option<Value> {
+    decode(segments(token)?[1])
+}
+
+/// Whether `now` lies between `nbf` and `exp`.
+pub fn is_current(claims: &Value, now: i64) -> bool {
+    claims["nbf"].as_i64().is_some_and(|start| start <= now)
+        && claims["exp"].as_i64().is_some_and(|end| now < end)
+}
+
+fn graph_header(key: &SigningKey, nonce: &str) -> String {
+    encode(&json!({ "typ": "JWT", "nonce": nonce, "alg": "RS256", "x5t": key.kid, "kid": key.kid }))
+}
+
+fn signature(key: &SigningKey, message: &str) -> Result<String, Refusal> {
+    key.sign(message)
+        .map(base64url)
+        .map_err(|_| refusal::SERVER_FAULT.because("Signing the token failed. Try again."))
+}
+
+fn verified(key: &SigningKey, header: &str, payload: &str, signature: &str) -> Option<Value> {
+    key.has_signed(&format!("{header}.{payload}"), &from_base64url(signature)?)
+        .then(|| decode(payload))?
+}
+
+fn segments(token: &str) -> Option<[&str; 3]> {
+    token.splitn(4, '.').collect::<Vec<_>>().try_into().ok()
+}
+
+fn encode(value: &Value) -> String {
+    base64url(value.to_string())
+}
+
+fn decode(segment: &str) -> Option<Value> {
+    serde_json::from_slice(&from_base64url(segment)?).ok()
+}

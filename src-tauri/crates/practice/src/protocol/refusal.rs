@@ -1,0 +1,177 @@
+//! Every way in which the tenant says no: Entra's code, status and `error`, with our own words.
+
+use std::fmt::Display;
+
+use axum::Json;
+use axum::http::StatusCode;
+use axum::response::{IntoResponse, Response};
+use jiff::Timestamp;
+use serde_json::json;
+use uuid::Uuid;
+
+const CLIENT: &str = "invalid_client";
+const GRANT: &str = "invalid_grant";
+const REQUEST: &str = "invalid_request";
+const RESOURCE: &str = "invalid_resource";
+const SCOPE: &str = "invalid_scope";
+const UNAUTHORIZED: &str = "unauthorized_client";
+
+// The request and its tenant
+pub const UNKNOWN_TENANT: Kind = kind(90002, 400, REQUEST);
+pub const MALFORMED_TENANT: Kind = kind(900023, 400, REQUEST);
+pub const TENANT_NEEDED: Kind = kind(50059, 400, REQUEST);
+pub const SINGLE_TENANT_APP: Kind = kind(50194, 400, REQUEST);
+pub const MISSING_PARAMETER: Kind = kind(900144, 400, REQUEST);
+pub const REPEATED_PARAMETER: Kind = kind(9000411, 400, REQUEST);
+pub const BAD_PARAMETER: Kind = kind(90023, 400, REQUEST);
+pub const TOO_LARGE: Kind = kind(90015, 400, REQUEST);
+pub const POST_ONLY: Kind = kind(900561, 400, REQUEST);
+pub const UNKNOWN_GRANT_TYPE: Kind = kind(70003, 400, "unsupported_grant_type");
+pub const SERVER_FAULT: Kind = kind(50000, 500, "server_error");
+
+// The client
+pub const UNKNOWN_CLIENT: Kind = kind(700016, 400, UNAUTHORIZED);
+pub const CLIENT_WITHOUT_PRINCIPAL: Kind = kind(7000229, 401, CLIENT);
+pub const CLIENT_DISABLED: Kind = kind(7000112, 400, UNAUTHORIZED);
+pub const WRONG_SECRET: Kind = kind(7000215, 401, CLIENT);
+pub const EXPIRED_SECRET: Kind = kind(7000222, 401, CLIENT);
+pub const DAEMON_WITHOUT_CREDENTIAL: Kind = kind(7000216, 401, CLIENT);
+pub const CREDENTIAL_NEEDED: Kind = kind(7000218, 401, CLIENT);
+pub const PUBLIC_CLIENT_WITH_CREDENTIAL: Kind = kind(700025, 401, CLIENT);
+pub const UNKNOWN_CERTIFICATE: Kind = kind(700027, 401, CLIENT);
+pub const NO_FEDERATED_CREDENTIAL: Kind = kind(70025, 401, CLIENT);
+pub const CROSS_ORIGIN: Kind = kind(9002326, 400, REQUEST);
+pub const SPA_WITHOUT_ORIGIN: Kind = kind(9002327, 400, REQUEST);
+
+// Signing in
+pub const UNREGISTERED_REDIRECT: Kind = kind(50011, 400, REQUEST);
+pub const NO_REDIRECT_REGISTERED: Kind = kind(500113, 400, REQUEST);
+pub const MALFORMED_REDIRECT: Kind = kind(90102, 400, REQUEST);
+pub const IMPLICIT_ID_TOKEN: Kind = kind(700054, 400, "unsupported_response_type");
+pub const UNKNOWN_RESPONSE_TYPE: Kind = kind(70005, 400, "unsupported_response_type");
+pub const SPA_WITHOUT_PKCE: Kind = kind(9002325, 400, REQUEST);
+pub const BAD_CHALLENGE: Kind = kind(501491, 400, REQUEST);
+pub const NOT_SIGNED_IN: Kind = kind(50058, 400, "login_required");
+pub const STALE_PAGE: Kind = kind(50089, 400, REQUEST);
+pub const UNKNOWN_USER: Kind = kind(50034, 400, GRANT);
+pub const USER_DISABLED: Kind = kind(50057, 400, GRANT);
+pub const USER_NOT_ASSIGNED: Kind = kind(50105, 400, "interaction_required");
+
+// Scopes and consent
+pub const RESOURCE_ON_V2: Kind = kind(901002, 400, REQUEST);
+pub const BAD_SCOPE: Kind = kind(70011, 400, SCOPE);
+pub const UNKNOWN_SCOPE: Kind = kind(650053, 400, CLIENT);
+pub const DEFAULT_SCOPE_NEEDED: Kind = kind(1002012, 400, SCOPE);
+pub const SEVERAL_RESOURCES: Kind = kind(28000, 400, REQUEST);
+pub const UNKNOWN_RESOURCE: Kind = kind(500011, 400, RESOURCE);
+pub const RESOURCE_DISABLED: Kind = kind(500014, 400, RESOURCE);
+pub const RESOURCE_WITHOUT_PRINCIPAL: Kind = kind(650052, 400, CLIENT);
+pub const RESOURCE_NOT_LISTED: Kind = kind(650057, 400, CLIENT);
+pub const ITSELF_BY_URI: Kind = kind(90009, 400, REQUEST);
+pub const APP_NOT_ASSIGNED: Kind = kind(501051, 400, GRANT);
+pub const NO_CONSENT: Kind = kind(65001, 400, GRANT);
+pub const DECLINED: Kind = kind(65004, 400, "access_denied");
+pub const ADMINISTRATOR_NEEDED: Kind = kind(90094, 400, "access_denied");
+
+// Codes, refresh tokens and assertions
+pub const MALFORMED_GRANT: Kind = kind(9002313, 400, GRANT);
+pub const INVALID_GRANT: Kind = kind(70000, 400, GRANT);
+pub const CODE_REUSED: Kind = kind(54005, 400, GRANT);
+pub const CODE_EXPIRED: Kind = kind(70008, 400, GRANT);
+pub const WRONG_VERIFIER: Kind = kind(501481, 400, GRANT);
+pub const REDIRECT_CHANGED: Kind = kind(500112, 400, GRANT);
+pub const REFRESH_IDLE: Kind = kind(700082, 400, GRANT);
+pub const SPA_DAY_OVER: Kind = kind(700084, 400, GRANT);
+pub const REVOKED: Kind = kind(50173, 400, GRANT);
+pub const DEVICE_PENDING: Kind = kind(70016, 400, "authorization_pending");
+pub const DEVICE_DECLINED: Kind = kind(70000, 400, "authorization_declined");
+pub const DEVICE_CODE_UNKNOWN: Kind = kind(70018, 400, "bad_verification_code");
+pub const DEVICE_CODE_EXPIRED: Kind = kind(70019, 400, "expired_token");
+pub const BAD_ASSERTION: Kind = kind(50013, 400, GRANT);
+pub const ASSERTION_FOR_ANOTHER_APP: Kind = kind(500131, 400, GRANT);
+pub const ASSERTION_EXPIRED: Kind = kind(500133, 400, GRANT);
+pub const APP_ONLY_ASSERTION: Kind = kind(7000114, 400, UNAUTHORIZED);
+
+/// Reasons quote the request, and one may have to fit into a redirect URL.
+const LONGEST_REASON: usize = 1_000;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub struct Kind {
+    pub code: u32,
+    status: u16,
+    pub error: &'static str,
+}
+
+pub struct Refusal {
+    pub kind: Kind,
+    pub reason: String,
+}
+
+/// What ties a refusal to its request.
+pub struct Trace {
+    pub trace_id: Uuid,
+    pub correlation_id: Uuid,
+    pub timestamp: String,
+}
+
+const fn kind(code: u32, status: u16, error: &'static str) -> Kind {
+    Kind { code, status, error }
+}
+
+impl Kind {
+    pub fn because(self, reason: impl Display) -> Refusal {
+        Refusal { kind: self, reason: reason.to_string().chars().take(LONGEST_REASON).collect() }
+    }
+
+    /// Some endpoints give the same code with another `error`.
+    pub const fn with_error(self, error: &'static str) -> Self {
+        Self { error, ..self }
+    }
+}
+
+impl Refusal {
+    pub fn status(&self) -> StatusCode {
+        StatusCode::from_u16(self.kind.status).unwrap_or(StatusCode::BAD_REQUEST)
+    }
+
+    pub fn description(&self, trace: &Trace) -> String {
+        let Trace { trace_id, correlation_id, timestamp } = trace;
+        format!(
+            "AADSTS{}: {} Trace ID: {trace_id} Correlation ID: {correlation_id} Timestamp: {timestamp}",
+            self.kind.code, self.reason
+        )
+    }
+
+    pub fn json(&self, trace: &Trace) -> Response {
+        let mut body = json!({
+            "error": self.kind.error,
+            "error_description": self.description(trace),
+            "error_codes": [self.kind.code],
+            "timestamp": trace.timestamp,
+            "trace_id": trace.trace_id,
+            "correlation_id": trace.correlation_id,
+        });
+        if self.kind == NO_CONSENT {
+            body["suberror"] = "consent_required".into();
+        }
+        (self.status(), Json(body)).into_response()
+    }
+}
+
+impl Trace {
+    pub fn new(correlation_id: Option<Uuid>, now: i64) -> Self {
+        Self {
+            trace_id: Uuid::new_v4(),
+            correlation_id: correlation_id.unwrap_or_else(Uuid::new_v4),
+            timestamp: timestamp(now),
+        }
+    }
+}
+
+/// A time as Entra's errors write it.
+pub fn timestamp(time: i64) -> String {
+    Timestamp::from_second(time)
+        .unwrap_or(Timestamp::MAX)
+        .strftime("%Y-%m-%d %H:%M:%SZ")
+        .to_string()
+}

@@ -1,0 +1,201 @@
+//! From the text of `scope` to APIs and permissions in the directory.
+
+use super::{Call, Refusal, refusal};
+use crate::directory::{App, MemberType, PermissionScope, User, guid, microsoft_graph};
+
+const DEFAULT: &str = ".default";
+
+pub struct Scopes<'a> {
+    pub oidc: Oidc,
+    /// In the order asked. OpenID Connect's scopes alone mean Graph, so there is at least one.
+    pub targets: Vec<Target<'a>>,
+}
+
+/// What is asked of one API.
+pub struct Target<'a> {
+    pub app: App<'a>,
+    /// The URI or GUID as it was written; none for a bare scope name.
+    pub name: Option<&'a str>,
+    pub is_default: bool,
+    pub named: Vec<&'a PermissionScope>,
+}
+
+/// OpenID Connect's scopes, which may join those of any API.
+#[derive(Clone, Copy, Default)]
+pub struct Oidc {
+    pub openid: bool,
+    pub profile: bool,
+    pub email: bool,
+    pub offline_access: bool,
+}
+
+/// Entra has different codes for some faults at `/authorize` and at `/token`.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Channel {
+    Browser,
+    Direct,
+}
+
+impl<'a> Scopes<'a> {
+    pub fn parse(call: &'a Call, text: &'a str, channel: Channel) -> Result<Self, Refusal> {
+        let oidc = Oidc::within(text);
+        let asked: Vec<_> = api_scopes(text).collect();
+        let defaults = asked.iter().filter(|(_, value)| *value == DEFAULT).count();
+        if defaults != 0 && defaults != asked.len() {
+            return Err(refusal::BAD_SCOPE.because(format!(
+                "The scope '{text}' mixes .default with named scopes. Ask for one or the other."
+            )));
+        }
+        let mut targets: Vec<Target> = Vec::new();
+        for (name, value) in asked {
+            let app = find_api(call, name, channel)?;
+            let named =
+                (value != DEFAULT).then(|| find_scope(app, name, value, channel)).transpose()?;
+            match targets.iter_mut().find(|target| target.app.app_id() == app.app_id()) {
+                Some(target) => target.named.extend(named),
+                None => targets.push(Target {
+                    app,
+                    name,
+                    is_default: named.is_none(),
+                    named: Vec::from_iter(named),
+                }),
+            }
+        }
+        if targets.is_empty() {
+            if !(oidc.openid || oidc.profile || oidc.email) {
+                return Err(refusal::BAD_SCOPE.because(format!(
+                    "The scope '{text}' asks for nothing. Add 'openid' or an API's scope."
+                )));
+            }
+            let app = find_api(call, None, channel)?;
+            targets.push(Target { app, name: None, is_default: false, named: Vec::new() });
+        }
+        Ok(Self { oidc, targets })
+    }
+
+    /// A token is for one API.
+    pub fn parse_one(call: &'a Call, text: &'a str) -> Result<Target<'a>, Refusal> {
+        let targets = Self::parse(call, text, Channel::Direct)?.targets;
+        let Ok([target]) = <[Target; 1]>::try_from(targets) else {
+            return Err(refusal::SEVERAL_RESOURCES.because(format!(
+                "The scope '{text}' names more than one resource. A token is for one, so ask for each in its own request."
+            )));
+        };
+        Ok(target)
+    }
+
+    pub fn has_default(text: &str) -> bool {
+        api_scopes(text).any(|(_, value)| value == DEFAULT)
+    }
+}
+
+impl Target<'_> {
+    /// The rules that hold before consent is looked at, whenever `client` acts for `user`.
+    pub fn admit(&self, call: &Call, client: App, user: &User) -> Result<(), Refusal> {
+        if self.is_default
+            && self.app.app_id() == client.app_id()
+            && self.name.and_then(guid).is_none()
+        {
+            return Err(refusal::ITSELF_BY_URI.because(format!(
+                "Application {client} asks for a token for itself by its URI. Name it by its client ID."
+            )));
+        }
+        match [client, self.app].into_iter().find(|app| !call.directory.admits(user.id, MemberType::User, *app)) {
+            None => Ok(()),
+            Some(app) => Err(refusal::USER_NOT_ASSIGNED.because(format!(
+                "Application {app} requires assignment, and '{}' has none. Assign the user, or a group that the user is in.",
+                user.user_principal_name
+            ))),
+        }
+    }
+
+    /// `value` as a reply's `scope` writes it.
+    pub fn full_name(&self, value: &str) -> String {
+        match self.name {
+            Some(name) if !(self.app.is_graph() && Oidc::is_one(value)) => {
+                format!("{name}/{value}")
+            }
+            _ => value.to_owned(),
+        }
+    }
+}
+
+impl Oidc {
+    const NAMES: [&str; 4] = ["openid", "profile", "email", "offline_access"];
+
+    pub fn within(text: &str) -> Self {
+        let [openid, profile, email, offline_access] =
+            Self::NAMES.map(|name| text.split(' ').any(|word| word.eq_ignore_ascii_case(name)));
+        Self { openid, profile, email, offline_access }
+    }
+
+    pub fn names(self) -> impl Iterator<Item = &'static str> {
+        let asked = [self.openid, self.profile, self.email, self.offline_access];
+        Self::NAMES.into_iter().zip(asked).filter_map(|(name, asked)| asked.then_some(name))
+    }
+
+    fn is_one(word: &str) -> bool {
+        Self::NAMES.iter().any(|name| name.eq_ignore_ascii_case(word))
+    }
+}
+
+/// Each scope that is not OpenID Connect's, as its API's name and its value.
+fn api_scopes(text: &str) -> impl Iterator<Item = (Option<&str>, &str)> {
+    let words = text.split(' ').filter(|word| !word.is_empty() && !Oidc::is_one(word));
+    words.map(|word| match word.rsplit_once('/') {
+        // `api://name` has no value; its slashes belong to the scheme.
+        Some((scheme, _)) if scheme.ends_with(":/") => (Some(word), ""),
+        Some((name, value)) => (Some(name), value),
+        None => (None, word),
+    })
+}
+
+fn find_api<'a>(call: &'a Call, name: Option<&str>, channel: Channel) -> Result<App<'a>, Refusal> {
+    let (directory, name) = (&call.directory, name.unwrap_or(microsoft_graph::URI));
+    // The Azure CLI writes Graph's address with a final slash.
+    let address = name.strip_suffix('/').unwrap_or(name);
+    let id = if [microsoft_graph::URI, &call.state().hosts.graph]
+        .iter()
+        .any(|own| own.eq_ignore_ascii_case(address))
+    {
+        Some(microsoft_graph::APP_ID)
+    } else {
+        guid(name).or_else(|| Some(directory.application_with_uri(name)?.app_id))
+    };
+    match id.and_then(|id| directory.app(id)) {
+        Some(app) if app.principal.account_enabled => Ok(app),
+        Some(app) => Err(refusal::RESOURCE_DISABLED
+            .because(format!("The resource {app} is disabled. Enable it under Enterprise applications."))),
+        None if channel == Channel::Browser && id.and_then(|id| directory.application(id)).is_some() => {
+            Err(refusal::RESOURCE_WITHOUT_PRINCIPAL
+                .because(format!("The API '{name}' has no service principal in this tenant. Create one.")))
+        }
+        None => Err(refusal::UNKNOWN_RESOURCE.because(format!(
+            "No resource principal named '{name}' is in the practice tenant. Check the API's Application ID URI, and that it has a service principal."
+        ))),
+    }
+}
+
+fn find_scope<'a>(
+    app: App<'a>,
+    name: Option<&str>,
+    value: &str,
+    channel: Channel,
+) -> Result<&'a PermissionScope, Refusal> {
+    app.registration.scopes().find(|scope| scope.value.eq_ignore_ascii_case(value)).ok_or_else(
+        || {
+            let kind = if channel == Channel::Browser {
+                refusal::UNKNOWN_SCOPE
+            } else {
+                refusal::BAD_SCOPE
+            };
+            let advice = match name {
+                Some(_) => "Ask for one that is listed under Expose an API.",
+                None => {
+                    "A bare name means Microsoft Graph; put your API's URI and a slash before it."
+                }
+            };
+            kind.because(format!("There is no scope '{value}' on the resource {app}. {advice}"))
+        },
+    )
+}

@@ -1,0 +1,119 @@
+//! The authorization endpoint.
+
+use axum::response::Response;
+
+use super::interaction::{Interaction, Purpose};
+use super::redirect::ReturnPath;
+use super::session::Session;
+use crate::grants::SignIn;
+use crate::grants::code::{Challenge, Code};
+use crate::protocol::{Call, Channel, Platform, Refusal, Scopes, claims, refusal};
+
+/// The parts of an authorization request that outlast its pages.
+#[derive(Clone)]
+pub struct CodeRequest {
+    pub path: ReturnPath,
+    challenge: Option<Challenge>,
+    nonce: Option<String>,
+    wants_client_info: bool,
+}
+
+pub async fn authorize(call: Call) -> Response {
+    call.page(start(&call))
+}
+
+impl CodeRequest {
+    pub fn send_code(&self, call: &Call, sign_in: SignIn) -> Response {
+        let mut fields = vec![("session_state", sign_in.session_id.to_string())];
+        fields.extend(
+            self.wants_client_info
+                .then(|| ("client_info", claims::client_info(call, sign_in.user_id))),
+        );
+        let Self { path, challenge, nonce, .. } = self.clone();
+        let code = Code { sign_in, redirect: path.redirect, challenge, nonce, used: false };
+        fields.insert(0, ("code", call.state().codes.add(code, call.now)));
+        self.path.send(fields)
+    }
+}
+
+/// An `Err` is shown as a page and never reaches the app; other refusals are redirected.
+fn start(call: &Call) -> Result<Response, Refusal> {
+    let app = call.client_app()?;
+    let path = ReturnPath::of(call, app)?;
+    let (response_type, scope) = (call.required("response_type")?, call.sign_in_scope()?);
+    let request = CodeRequest {
+        path: path.clone(),
+        challenge: Challenge::of(call)?,
+        nonce: call.param("nonce").map(str::to_owned),
+        wants_client_info: call.param("client_info") == Some("1"),
+    };
+    if let Err(refusal) = check(call, &request, response_type, &scope) {
+        return Ok(path.refuse(call, &refusal));
+    }
+    let (prompt, hint) = (call.param("prompt"), call.param("login_hint"));
+    let ask_again = prompt == Some("consent");
+    let interaction =
+        Interaction { client_id: app.app_id(), scope, ask_again, purpose: Purpose::Code(request) };
+    match (prompt, session_for(call, hint)) {
+        (Some("none"), session) => Ok(silently(call, &interaction, session)
+            .unwrap_or_else(|refusal| path.refuse(call, &refusal))),
+        (None | Some("consent"), Some(session)) => interaction.proceed(call, &session),
+        (None | Some("consent" | "login" | "select_account"), _) => {
+            interaction.show_picker(call, hint)
+        }
+        (Some(other), _) => Err(refusal::BAD_PARAMETER.because(format!(
+            "The prompt '{other}' is unknown. Use login, none, consent or select_account."
+        ))),
+    }
+}
+
+fn check(
+    call: &Call,
+    request: &CodeRequest,
+    response_type: &str,
+    scope: &str,
+) -> Result<(), Refusal> {
+    if response_type != "code" {
+        let implicit = response_type.split(' ').any(|word| word == "id_token");
+        let kind =
+            if implicit { refusal::IMPLICIT_ID_TOKEN } else { refusal::UNKNOWN_RESPONSE_TYPE };
+        return Err(kind.because(format!(
+            "The response_type '{response_type}' is not enabled for this app. Use code."
+        )));
+    }
+    let redirect = &request.path.redirect;
+    if redirect.platform == Platform::Spa && request.challenge.is_none() {
+        return Err(refusal::SPA_WITHOUT_PKCE.because(format!(
+            "The redirect URI '{}' is on the single-page platform, which must use PKCE. Send a code_challenge.",
+            redirect.uri
+        )));
+    }
+    Scopes::parse(call, scope, Channel::Browser).map(drop)
+}
+
+/// The browser's session, unless `login_hint` names someone else.
+fn session_for(call: &Call, login_hint: Option<&str>) -> Option<Session> {
+    let session = Session::of(call)?;
+    let name = &call.directory.user(session.user_id)?.user_principal_name;
+    login_hint.is_none_or(|hint| hint.eq_ignore_ascii_case(name)).then_some(session)
+}
+
+/// `prompt=none`: whatever would need a page is a refusal.
+fn silently(
+    call: &Call,
+    interaction: &Interaction,
+    session: Option<Session>,
+) -> Result<Response, Refusal> {
+    let session = session.ok_or_else(|| {
+        refusal::NOT_SIGNED_IN.because(
+            "The user is not signed in, and prompt=none forbids asking. Sign in without it.",
+        )
+    })?;
+    match interaction.permissions(call, call.user(session.user_id)?)?.first() {
+        None => interaction.finish(call, &session),
+        Some(permission) => Err(refusal::NO_CONSENT.with_error("consent_required").because(format!(
+            "Nobody has consented to '{}' of {} for this user, and prompt=none forbids asking. Sign in without it.",
+            permission.value, permission.api_name
+        ))),
+    }
+}

@@ -1,0 +1,188 @@
+//! What a consent page must ask for, and recording the answer.
+
+use uuid::Uuid;
+
+use crate::directory::{
+    App, AppRole, ConsentBy, MemberType, PermissionScope, ResourceAccess, User, microsoft_graph,
+};
+use crate::error::blocking;
+use crate::protocol::{Call, Refusal, Scopes, Target, refusal};
+
+/// One line of a consent page.
+#[derive(Clone, PartialEq)]
+pub struct Permission {
+    pub value: String,
+    pub text: String,
+    pub api_name: String,
+    pub needs_administrator: bool,
+    /// Set for an application permission; a delegated one has none.
+    pub role_id: Option<Uuid>,
+    client_principal: Uuid,
+    api_principal: Uuid,
+}
+
+/// Whose consent is sought, which decides what is left out.
+#[derive(Clone, Copy)]
+pub enum Asking<'a> {
+    /// Only what is not consented yet.
+    User(&'a User),
+    /// `prompt=consent`: every delegated permission.
+    UserAgain(&'a User),
+    /// Every permission, application permissions too.
+    Administrator,
+}
+
+/// Empty when no page is needed.
+pub fn needed(
+    call: &Call,
+    client: App,
+    scopes: &Scopes,
+    asking: Asking,
+) -> Result<Vec<Permission>, Refusal> {
+    let mut list = List { call, asking, permissions: Vec::new() };
+    for target in &scopes.targets {
+        if target.is_default {
+            list.add_default(client, target)?;
+        }
+        for scope in &target.named {
+            list.add_scope(client, target.app, scope);
+        }
+    }
+    // OpenID Connect's scopes are Graph's. Any consent on Graph covers signing in, so they cause
+    // a page only while there is none.
+    if let Some(graph) = call.directory.app(microsoft_graph::APP_ID)
+        && !(list.permissions.is_empty() && list.is_settled(client, graph))
+    {
+        for scope in graph
+            .registration
+            .scopes()
+            .filter(|scope| scopes.oidc.names().any(|name| name == scope.value))
+        {
+            list.add_scope(client, graph, scope);
+        }
+    }
+    Ok(list.permissions)
+}
+
+/// Grants exactly `permissions`, for one user or for all.
+pub async fn record(
+    call: &Call,
+    permissions: Vec<Permission>,
+    user: Option<Uuid>,
+) -> Result<(), Refusal> {
+    let store = call.state().store.clone();
+    let save = move || {
+        Ok(store.change(|objects| {
+            for Permission { client_principal, api_principal, role_id, value, .. } in permissions {
+                match role_id {
+                    Some(role_id) => objects.assign(client_principal, api_principal, role_id),
+                    None => objects.grant(client_principal, api_principal, user, &value),
+                }
+            }
+        })?)
+    };
+    blocking(save).await.map_err(|error| {
+        refusal::SERVER_FAULT.because(format!("The consent was not saved. {error}"))
+    })
+}
+
+struct List<'a> {
+    call: &'a Call,
+    asking: Asking<'a>,
+    permissions: Vec<Permission>,
+}
+
+impl List<'_> {
+    /// `.default` asks for all that the client lists, on every API, but only while nothing is
+    /// granted on the API named.
+    fn add_default(&mut self, client: App, target: &Target) -> Result<(), Refusal> {
+        let api = target.app;
+        if self.is_settled(client, api) {
+            return Ok(());
+        }
+        self.add_listed(client);
+        let is_listed =
+            self.permissions.iter().any(|permission| permission.api_principal == api.principal.id);
+        let is_usable = match self.asking {
+            Asking::User(user) | Asking::UserAgain(user) => {
+                is_listed || self.has_consent(client, api, user)
+            }
+            Asking::Administrator => !self.permissions.is_empty(),
+        };
+        if !is_usable {
+            return Err(refusal::RESOURCE_NOT_LISTED.because(format!(
+                "Application {client} asks for .default of {api}, but lists no permission of it that can be granted here. Add one under API permissions."
+            )));
+        }
+        // A middle tier cannot show a page, so its known clients gather its consent with their own.
+        if api.registration.api.known_client_applications.contains(&client.app_id()) {
+            self.add_listed(api);
+        }
+        Ok(())
+    }
+
+    fn add_listed(&mut self, client: App) {
+        for required in &client.registration.required_resource_access {
+            let Some(api) = self.call.directory.app(required.resource_app_id) else { continue };
+            let lists = |access| required.resource_access.contains(&access);
+            for scope in
+                api.registration.scopes().filter(|scope| lists(ResourceAccess::Scope(scope.id)))
+            {
+                self.add_scope(client, api, scope);
+            }
+            let roles = api.registration.roles_for(MemberType::Application);
+            for role in roles.filter(|role| lists(ResourceAccess::Role(role.id))) {
+                self.add_role(client, api, role);
+            }
+        }
+    }
+
+    fn add_scope(&mut self, client: App, api: App, scope: &PermissionScope) {
+        if let Asking::User(user) = self.asking
+            && self.call.directory.consented(client, api, user.id).contains(&scope)
+        {
+            return;
+        }
+        let permission =
+            Permission::new(client, api, &scope.value, &scope.admin_consent_display_name);
+        self.add(Permission {
+            needs_administrator: scope.consent_by == ConsentBy::Admin,
+            ..permission
+        });
+    }
+
+    fn add_role(&mut self, client: App, api: App, role: &AppRole) {
+        if matches!(self.asking, Asking::Administrator) {
+            let permission = Permission::new(client, api, &role.value, &role.display_name);
+            self.add(Permission { role_id: Some(role.id), ..permission });
+        }
+    }
+
+    fn add(&mut self, permission: Permission) {
+        if !self.permissions.contains(&permission) {
+            self.permissions.push(permission);
+        }
+    }
+
+    fn is_settled(&self, client: App, api: App) -> bool {
+        matches!(self.asking, Asking::User(user) if self.has_consent(client, api, user))
+    }
+
+    fn has_consent(&self, client: App, api: App, user: &User) -> bool {
+        !self.call.directory.consented(client, api, user.id).is_empty()
+    }
+}
+
+impl Permission {
+    fn new(client: App, api: App, value: &str, text: &str) -> Self {
+        Self {
+            value: value.to_owned(),
+            text: text.to_owned(),
+            api_name: api.registration.display_name.clone(),
+            needs_administrator: true,
+            role_id: None,
+            client_principal: client.principal.id,
+            api_principal: api.principal.id,
+        }
+    }
+}

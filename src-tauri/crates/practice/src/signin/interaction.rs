@@ -1,0 +1,203 @@
+//! The steps that every kind of sign-in shares: pick an account, consent, finish.
+
+use axum::response::Response;
+use uuid::Uuid;
+
+use super::authorize::CodeRequest;
+use super::consent::{self, Asking, Permission};
+use super::redirect::ReturnPath;
+use super::session::Session;
+use super::{Redirect, admin_consent, device_login, pages};
+use crate::directory::{App, User};
+use crate::grants::SignIn;
+use crate::protocol::{Call, Channel, Refusal, Scopes, refusal};
+
+/// Long enough for a trainer to talk over a page.
+pub const LIFETIME: i64 = 3600;
+
+/// A sign-in under way.
+#[derive(Clone)]
+pub struct Interaction {
+    pub client_id: Uuid,
+    pub scope: String,
+    pub ask_again: bool,
+    pub purpose: Purpose,
+}
+
+#[derive(Clone)]
+pub enum Purpose {
+    Code(CodeRequest),
+    AdminConsent(ReturnPath),
+    Device { device_code: String },
+}
+
+/// A page that was shown. Its form carries only the key of this record, so nothing else in the
+/// request can be altered between steps.
+#[derive(Clone)]
+pub struct Shown {
+    interaction: Interaction,
+    /// Who was asked for what, on a consent page; none on the account picker.
+    consent: Option<(Session, Vec<Permission>)>,
+}
+
+/// Takes the forms of the account picker and the consent page.
+pub async fn submit(call: Call) -> Response {
+    call.page(next_step(&call).await)
+}
+
+impl Interaction {
+    pub fn show_picker(self, call: &Call, login_hint: Option<&str>) -> Result<Response, Refusal> {
+        let mut users: Vec<&User> = call.directory.users().iter().collect();
+        users.sort_by_key(|user| {
+            !login_hint.is_some_and(|hint| user.user_principal_name.eq_ignore_ascii_case(hint))
+        });
+        let form = self.form(call, None)?;
+        Ok(pages::picker(&form, &users, matches!(self.purpose, Purpose::Device { .. })))
+    }
+
+    /// Goes on with a known user: to the consent page if one is needed, else to the end.
+    pub fn proceed(&self, call: &Call, session: &Session) -> Result<Response, Refusal> {
+        let user = call.user(session.user_id)?;
+        let permissions = match (self.permissions(call, user), self.return_path()) {
+            (Err(refusal), Some(path)) if refusal.kind == refusal::RESOURCE_NOT_LISTED => {
+                return Ok(path.refuse(call, &refusal));
+            }
+            (result, _) => result?,
+        };
+        if permissions.is_empty() {
+            return self.finish(call, session);
+        }
+        if let Some(permission) =
+            permissions.iter().find(|one| one.needs_administrator || self.is_for_everyone())
+            && !user.is_administrator
+        {
+            return Err(refusal::ADMINISTRATOR_NEEDED.because(format!(
+                "Only an administrator can give this consent to application {} for '{}' of {}, and '{}' is not one. Ask an administrator to grant admin consent.",
+                self.client(call)?,
+                permission.value,
+                permission.api_name,
+                user.user_principal_name
+            )));
+        }
+        let form = self.form(call, Some((session.clone(), permissions.clone())))?;
+        Ok(pages::consent(&form, user, &permissions, self.is_for_everyone()))
+    }
+
+    /// What must be consented to, once `user` is found to be allowed in.
+    pub fn permissions(&self, call: &Call, user: &User) -> Result<Vec<Permission>, Refusal> {
+        let (client, scopes) =
+            (self.client(call)?, Scopes::parse(call, &self.scope, Channel::Browser)?);
+        if self.is_for_everyone() {
+            return consent::needed(call, client, &scopes, Asking::Administrator);
+        }
+        for target in &scopes.targets {
+            target.admit(call, client, user)?;
+        }
+        consent::needed(
+            call,
+            client,
+            &scopes,
+            if self.ask_again { Asking::UserAgain(user) } else { Asking::User(user) },
+        )
+    }
+
+    pub fn finish(&self, call: &Call, session: &Session) -> Result<Response, Refusal> {
+        let sign_in = SignIn {
+            client_id: self.client_id,
+            user_id: session.user_id,
+            session_id: session.id,
+            scope: self.scope.clone(),
+            at: call.now,
+        };
+        match &self.purpose {
+            Purpose::Code(request) => Ok(request.send_code(call, sign_in)),
+            Purpose::AdminConsent(path) => Ok(admin_consent::granted(call, path, &self.scope)),
+            Purpose::Device { device_code } => {
+                device_login::decide(call, device_code, Some(sign_in))
+            }
+        }
+    }
+
+    fn decline(&self, call: &Call) -> Result<Response, Refusal> {
+        let refusal = refusal::DECLINED.because(format!(
+            "The user declined to give application {} access. Ask again.",
+            self.client(call)?
+        ));
+        match &self.purpose {
+            Purpose::Code(request) => Ok(request.path.refuse(call, &refusal)),
+            Purpose::AdminConsent(path) => Ok(admin_consent::declined(call, path, refusal)),
+            Purpose::Device { device_code } => device_login::decide(call, device_code, None),
+        }
+    }
+
+    fn pick(&self, call: &Call, name: &str) -> Result<Response, Refusal> {
+        let users = call.directory.users();
+        let user = users
+            .iter()
+            .find(|user| user.user_principal_name.eq_ignore_ascii_case(name))
+            .ok_or_else(|| {
+                refusal::UNKNOWN_USER
+                    .because(format!("There is no account '{name}' here. Pick one from the list."))
+            })?;
+        let session = Session { id: Uuid::new_v4(), user_id: user.id, client_id: self.client_id };
+        // A user who is refused gets no session, so that the next try offers the accounts again.
+        let response = self.proceed(call, &session)?;
+        Ok(session.begin(call, response))
+    }
+
+    fn form<'a>(
+        &'a self,
+        call: &'a Call,
+        consent: Option<(Session, Vec<Permission>)>,
+    ) -> Result<Form<'a>, Refusal> {
+        Ok(Form {
+            app_name: &self.client(call)?.registration.display_name,
+            key: call.state().shown.add(Shown { interaction: self.clone(), consent }, call.now),
+            redirect: self.return_path().map(|path| &path.redirect),
+        })
+    }
+
+    fn client<'a>(&self, call: &'a Call) -> Result<App<'a>, Refusal> {
+        call.app_with_id(&self.client_id.to_string())
+    }
+
+    fn return_path(&self) -> Option<&ReturnPath> {
+        match &self.purpose {
+            Purpose::Code(CodeRequest { path, .. }) | Purpose::AdminConsent(path) => Some(path),
+            Purpose::Device { .. } => None,
+        }
+    }
+
+    fn is_for_everyone(&self) -> bool {
+        matches!(self.purpose, Purpose::AdminConsent(_))
+    }
+}
+
+/// What a page needs in order to post back.
+pub struct Form<'a> {
+    pub app_name: &'a str,
+    pub key: String,
+    /// Where the post may end up.
+    pub redirect: Option<&'a Redirect>,
+}
+
+async fn next_step(call: &Call) -> Result<Response, Refusal> {
+    let Shown { interaction, consent } =
+        call.state().shown.get(call.required("page")?, call.now).map_err(|_| {
+            refusal::STALE_PAGE
+                .because("This page has expired. Start the sign-in again from your app.")
+        })?;
+    match (consent, call.param("answer")) {
+        (_, Some("cancel")) => interaction.decline(call),
+        (None, _) => interaction.pick(call, call.required("user")?),
+        (Some((session, permissions)), Some("accept")) => {
+            let user = (!interaction.is_for_everyone()).then_some(session.user_id);
+            consent::record(call, permissions, user).await?;
+            interaction.finish(call, &session)
+        }
+        (Some(_), _) => {
+            Err(refusal::BAD_PARAMETER
+                .because("The answer is neither accept nor cancel. Choose one."))
+        }
+    }
+}

@@ -1,0 +1,160 @@
+//! The pages: plain forms without scripts. `html!` escapes every value.
+
+use axum::http::header;
+use axum::response::{Html, IntoResponse, Response};
+use maud::{DOCTYPE, Markup, html};
+
+use super::Redirect;
+use super::consent::Permission;
+use super::interaction::Form;
+use crate::directory::{DOMAIN, User};
+use crate::protocol::refusal::{Refusal, Trace};
+
+pub async fn stylesheet() -> Response {
+    ([(header::CONTENT_TYPE, "text/css; charset=utf-8")], include_str!("pages.css")).into_response()
+}
+
+pub(super) fn picker(form: &Form, users: &[&User], for_device: bool) -> Response {
+    let fields = html! {
+        p { "to continue to " strong { (form.app_name) } }
+        @if for_device {
+            p.note { "This signs in the device that showed the code. Go on only if you started that sign-in." }
+        }
+        ul.accounts {
+            @for user in users {
+                li { button type="submit" name="user" value=(user.user_principal_name) {
+                    span.avatar aria-hidden="true" { (user.display_name.chars().next().unwrap_or('?')) }
+                    span.lines { strong { (user.display_name) } " " small { (user.user_principal_name) } }
+                    @if user.is_administrator { span.tag { "Administrator" } }
+                } }
+            }
+        }
+        .actions { button type="submit" name="answer" value="cancel" { "Cancel" } }
+    };
+    form_page("Pick an account", form, &fields)
+}
+
+pub(super) fn consent(
+    form: &Form,
+    user: &User,
+    permissions: &[Permission],
+    for_everyone: bool,
+) -> Response {
+    let fields = html! {
+        p { strong { (form.app_name) } " asks " (user.user_principal_name) " for permission to:" }
+        ul.permissions {
+            @for permission in permissions {
+                li {
+                    span.lines {
+                        strong { (permission.text) } " "
+                        small { (permission.api_name) " · " code { (permission.value) } }
+                    }
+                    @if permission.role_id.is_some() { span.tag.role { "Application" } }
+                    @else { span.tag.scope { "Delegated" } }
+                }
+            }
+        }
+        p.note {
+            @if for_everyone { "You consent for everyone in this tenant. No user will be asked for these again." }
+            @else { "You consent for yourself only. The app can then do this in your name." }
+        }
+        .actions {
+            button type="submit" name="answer" value="cancel" { "Cancel" }
+            button.primary type="submit" name="answer" value="accept" { "Accept" }
+        }
+    };
+    form_page("Permissions requested", form, &fields)
+}
+
+pub(super) fn device_code(refusal: Option<&Refusal>) -> Response {
+    let body = html! {
+        form method="post" action="/devicelogin" {
+            @if let Some(refusal) = refusal { (problem(refusal)) }
+            label for="user_code" { "The code that your app or device shows" }
+            input #user_code name="user_code" type="text" required autofocus autocomplete="off" spellcheck="false";
+            .actions { button.primary type="submit" { "Next" } }
+        }
+    };
+    let page = page("Enter the code", None, &body);
+    (refusal.map(Refusal::status).unwrap_or_default(), page).into_response()
+}
+
+/// Entra submits this form by script. Here it takes a click.
+pub(super) fn form_post(redirect: &Redirect, fields: &[(&str, String)]) -> Response {
+    let body = html! {
+        form method="post" action=(redirect.uri) {
+            p { "The answer goes to " code { (redirect.uri) } " as a form." }
+            @for (name, value) in fields { input type="hidden" name=(name) value=(value); }
+            .actions { button.primary type="submit" autofocus { "Continue" } }
+        }
+    };
+    page("Back to your app", Some(redirect), &body)
+}
+
+pub(super) fn message(title: &str, text: &str) -> Response {
+    page(title, None, &html! { p { (text) } })
+}
+
+pub fn refused(refusal: &Refusal, trace: &Trace) -> Response {
+    let body = html! {
+        (problem(refusal))
+        p.note { "As with Entra ID, the app is not told of this error, and may still be waiting." }
+        dl {
+            dt { "Error" } dd { (refusal.kind.error) }
+            dt { "Trace ID" } dd { (trace.trace_id) }
+            dt { "Correlation ID" } dd { (trace.correlation_id) }
+            dt { "Timestamp" } dd { (trace.timestamp) }
+        }
+    };
+    (refusal.status(), page("The request was refused", None, &body)).into_response()
+}
+
+fn problem(refusal: &Refusal) -> Markup {
+    html! { p.problem role="alert" { (format!("AADSTS{}: {}", refusal.kind.code, refusal.reason)) } }
+}
+
+fn form_page(title: &str, form: &Form, fields: &Markup) -> Response {
+    let body = html! {
+        form method="post" action="/login" { input type="hidden" name="page" value=(form.key); (fields) }
+    };
+    page(title, form.redirect, &body)
+}
+
+fn page(title: &str, redirect: Option<&Redirect>, body: &Markup) -> Response {
+    let markup = html! {
+        (DOCTYPE)
+        html lang="en" {
+            head {
+                meta charset="utf-8";
+                meta name="viewport" content="width=device-width, initial-scale=1";
+                title { (title) " · Practice tenant" }
+                link rel="stylesheet" href="/pages.css";
+            }
+            body {
+                header { strong { "Entra Workshop" } span.tag.practice { "Practice tenant" } }
+                main { h1 { (title) } (body) }
+                footer { (DOMAIN) " is for practice and runs on this computer. It is not Microsoft, and it never asks for a password." }
+            }
+        }
+    };
+    let policy = format!(
+        "default-src 'none'; style-src 'self'; base-uri 'none'; frame-ancestors 'none'; form-action 'self'{}",
+        redirect.map(form_targets).unwrap_or_default()
+    );
+    // With `no-referrer`, browsers would send `Origin: null` with the pages' own forms.
+    let headers = [
+        (header::CONTENT_SECURITY_POLICY, policy.as_str()),
+        (header::REFERRER_POLICY, "strict-origin"),
+    ];
+    (headers, Html(markup.into_string())).into_response()
+}
+
+/// Browsers hold every redirect after a post to `form-action`: ours to the app, and the app's own,
+/// which in development often leads on to another port of localhost.
+fn form_targets(redirect: &Redirect) -> String {
+    let origin = redirect.url.origin().ascii_serialization();
+    let is_source = origin.contains("://")
+        && origin.chars().all(|c| c.is_ascii_alphanumeric() || ":/.-".contains(c));
+    let app = if is_source { origin } else { format!("{}:", redirect.url.scheme()) };
+    format!(" {app} http://localhost:* https://localhost:*")
+}

@@ -1,0 +1,135 @@
+//! Matching a redirect URI to a registration, and sending the browser back to it.
+
+use axum::http::{StatusCode, header};
+use axum::response::{IntoResponse, Response};
+use url::{Url, form_urlencoded};
+
+use super::pages;
+use crate::directory::App;
+use crate::protocol::{Call, Platform, Refusal, refusal};
+
+/// A redirect URI that is registered. A browser is sent to no other.
+#[derive(Clone)]
+pub struct Redirect {
+    /// As the request wrote it.
+    pub uri: String,
+    pub url: Url,
+    pub platform: Platform,
+}
+
+/// Where and how an app wants its answer.
+#[derive(Clone)]
+pub struct ReturnPath {
+    pub redirect: Redirect,
+    pub mode: Mode,
+    pub state: Option<String>,
+}
+
+#[derive(Clone, Copy)]
+pub enum Mode {
+    Query,
+    Fragment,
+    FormPost,
+}
+
+impl Redirect {
+    pub fn registered(app: App, uri: &str) -> Result<Self, Refusal> {
+        let Some(url) = Url::parse(uri).ok().filter(|url| url.fragment().is_none()) else {
+            return Err(refusal::MALFORMED_REDIRECT.because(format!(
+                "The redirect URI '{uri}' is not an absolute URI without a fragment. Write it in full, scheme included."
+            )));
+        };
+        let registration = app.registration;
+        let lists = [
+            (Platform::Web, &registration.web),
+            (Platform::Spa, &registration.spa),
+            (Platform::PublicClient, &registration.public_client),
+        ];
+        let known: Vec<_> = lists
+            .iter()
+            .flat_map(|(platform, list)| list.redirect_uris.iter().map(|uri| (*platform, uri)))
+            .collect();
+        if known.is_empty() {
+            return Err(refusal::NO_REDIRECT_REGISTERED.because(format!(
+                "Application {app} has no redirect URI. Add '{uri}' under Authentication."
+            )));
+        }
+        let wanted = comparable(uri);
+        let exact = known.iter().find(|(_, known)| *known == uri);
+        match exact.or_else(|| known.iter().find(|(_, known)| comparable(known) == wanted)) {
+            Some((platform, _)) => Ok(Self { uri: uri.to_owned(), url, platform: *platform }),
+            None => Err(refusal::UNREGISTERED_REDIRECT.because(format!(
+                "The redirect URI '{uri}' is not registered for application {app}. Add it under Authentication, or send one that is there; only the port of localhost may differ."
+            ))),
+        }
+    }
+
+    /// Whether a token request names this URI, as it was asked for or as the browser came back to it.
+    pub fn is(&self, uri: &str) -> bool {
+        uri == self.uri || uri == self.url.as_str()
+    }
+}
+
+impl ReturnPath {
+    pub fn of(call: &Call, app: App) -> Result<Self, Refusal> {
+        let redirect = Redirect::registered(app, call.required("redirect_uri")?)?;
+        let mode = match call.param("response_mode").unwrap_or("query") {
+            "query" => Mode::Query,
+            "fragment" => Mode::Fragment,
+            "form_post" => Mode::FormPost,
+            other => {
+                return Err(refusal::BAD_PARAMETER.because(format!(
+                    "The response_mode '{other}' is unknown. Use query, fragment or form_post."
+                )));
+            }
+        };
+        Ok(Self { redirect, mode, state: call.param("state").map(str::to_owned) })
+    }
+
+    pub fn send(&self, mut fields: Vec<(&str, String)>) -> Response {
+        fields.extend(self.state.clone().map(|state| ("state", state)));
+        let mut url = self.redirect.url.clone();
+        match self.mode {
+            Mode::FormPost => return pages::form_post(&self.redirect, &fields),
+            Mode::Fragment => {
+                url.set_fragment(Some(
+                    &form_urlencoded::Serializer::new(String::new()).extend_pairs(fields).finish(),
+                ));
+            }
+            Mode::Query => {
+                if !fields.is_empty() {
+                    url.query_pairs_mut().extend_pairs(fields);
+                }
+                // Entra appends an empty fragment, so that the browser carries no earlier one over.
+                url.set_fragment(Some(""));
+            }
+        }
+        (StatusCode::FOUND, [(header::LOCATION, url.as_str())]).into_response()
+    }
+
+    pub fn refuse(&self, call: &Call, refusal: &Refusal) -> Response {
+        self.send(error_fields(call, refusal))
+    }
+}
+
+pub fn error_fields(call: &Call, refusal: &Refusal) -> Vec<(&'static str, String)> {
+    vec![
+        ("error", refusal.kind.error.to_owned()),
+        ("error_description", refusal.description(&call.trace())),
+    ]
+}
+
+/// The text without the port of `localhost`, and with `/` for an empty path. It works on the
+/// text because a URL parser would make equal what Entra tells apart, such as `/a/../cb` and `/cb`.
+fn comparable(uri: &str) -> String {
+    let Some((scheme, rest)) = uri.split_once("://") else { return uri.to_owned() };
+    let (authority, tail) = rest.split_at(rest.find(['/', '?']).unwrap_or(rest.len()));
+    let authority = authority.to_ascii_lowercase();
+    let host = match authority.split_once(':') {
+        Some(("localhost", port)) if port.bytes().all(|digit| digit.is_ascii_digit()) => {
+            "localhost"
+        }
+        _ => &authority,
+    };
+    format!("{scheme}://{host}/{}", tail.strip_prefix('/').unwrap_or(tail))
+}

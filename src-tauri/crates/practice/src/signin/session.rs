@@ -1,0 +1,90 @@
+//! The browser's session with the tenant, and signing out of it.
+
+use axum::http::HeaderValue;
+use axum::http::header::{COOKIE, SET_COOKIE};
+use axum::response::Response;
+use uuid::Uuid;
+
+use super::redirect::{Mode, ReturnPath};
+use super::{Redirect, pages};
+use crate::directory::guid;
+use crate::protocol::Call;
+
+pub const LIFETIME: i64 = 24 * 60 * 60;
+
+#[derive(Clone)]
+pub struct Session {
+    /// The `sid` claim. It is not the cookie's value.
+    pub id: Uuid,
+    pub user_id: Uuid,
+    /// The app that the session began with.
+    pub client_id: Uuid,
+}
+
+impl Session {
+    pub fn of(call: &Call) -> Option<Self> {
+        call.state().sessions.get(cookie(call)?, call.now).ok()
+    }
+
+    /// Makes this the browser's session, in place of any other.
+    pub fn begin(self, call: &Call, response: Response) -> Response {
+        end(call);
+        with_cookie(call, &call.state().sessions.add(self, call.now), response)
+    }
+}
+
+pub async fn logout(call: Call) -> Response {
+    call.page(call.authority().map(|_| {
+        let session = end(&call);
+        let response = match way_back(&call, session) {
+            Some(path) => path.send(Vec::new()),
+            None => pages::message("You have signed out", "You can close this tab."),
+        };
+        with_cookie(&call, "; Max-Age=0", response)
+    }))
+}
+
+/// `post_logout_redirect_uri`, if it is registered for the app named or for the session's.
+fn way_back(call: &Call, session: Option<Session>) -> Option<ReturnPath> {
+    let client_id =
+        call.param("client_id").and_then(guid).or(session.map(|session| session.client_id))?;
+    let redirect = Redirect::registered(
+        call.directory.app(client_id)?,
+        call.param("post_logout_redirect_uri")?,
+    )
+    .ok()?;
+    Some(ReturnPath { redirect, mode: Mode::Query, state: call.param("state").map(str::to_owned) })
+}
+
+fn end(call: &Call) -> Option<Session> {
+    call.state().sessions.remove(cookie(call)?)
+}
+
+/// Cookies ignore ports, so each tenant on this computer needs its own name.
+fn cookie_name(call: &Call) -> String {
+    format!("practice-{}", call.directory.tenant_id())
+}
+
+fn cookie(call: &Call) -> Option<&str> {
+    let name = cookie_name(call);
+    // Split as bytes: other programs on localhost set cookies too, and not always in ASCII.
+    let pairs = call
+        .headers
+        .get_all(COOKIE)
+        .into_iter()
+        .flat_map(|line| line.as_bytes().split(|byte| *byte == b';'));
+    pairs
+        .filter_map(|pair| str::from_utf8(pair).ok()?.trim().split_once('='))
+        .find(|pair| pair.0 == name)
+        .map(|pair| pair.1)
+}
+
+fn with_cookie(call: &Call, value: &str, mut response: Response) -> Response {
+    if let Ok(line) = HeaderValue::try_from(format!(
+        "{}={value}; Path=/; HttpOnly; SameSite=Lax",
+        cookie_name(call)
+    )) {
+        response.headers_mut().append(SET_COOKIE, line);
+    }
+    response
+}
