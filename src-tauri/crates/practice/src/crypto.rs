@@ -12,8 +12,7 @@ pub struct Bytes(pub Vec<u8>);
 
 pub fn random<const N: usize>() -> [u8; N] {
     let mut bytes = [0; N];
-    aws_lc_rs::rand::fill(&mut bytes)
-        .expect("AWS-LC aborts rather than return without random bytes");
+    aws_lc_rs::rand::fill(&mut bytes).expect("AWS-LC aborts rather than return without random bytes");
     bytes
 }
 

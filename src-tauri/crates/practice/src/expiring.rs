@@ -29,10 +29,7 @@ struct Inner<T> {
 
 impl<T: Clone> Expiring<T> {
     pub fn lasting(lifetime: i64) -> Self {
-        Self {
-            lifetime,
-            inner: Mutex::new(Inner { records: HashMap::new(), oldest_first: VecDeque::new() }),
-        }
+        Self { lifetime, inner: Mutex::new(Inner { records: HashMap::new(), oldest_first: VecDeque::new() }) }
     }
 
     /// Keeps `value` under a new key that cannot be guessed.
@@ -58,12 +55,7 @@ impl<T: Clone> Expiring<T> {
     }
 
     /// Reads and changes a record in one step.
-    pub fn update<R>(
-        &self,
-        key: &str,
-        now: i64,
-        change: impl FnOnce(&mut T) -> R,
-    ) -> Result<R, Gone> {
+    pub fn update<R>(&self, key: &str, now: i64, change: impl FnOnce(&mut T) -> R) -> Result<R, Gone> {
         match lock(&self.inner).records.get_mut(key) {
             Some((expires, value)) if now < *expires => Ok(change(value)),
             Some(_) => Err(Gone::Expired),

@@ -32,9 +32,8 @@ pub async fn unknown(call: Call) -> Response {
 /// The claims of the bearer token. Only tokens for Graph are signed in Graph's way, so the
 /// signature settles the audience too.
 fn caller(call: &Call) -> Result<Value, Failure> {
-    let token = authorization(&call.headers, "Bearer").ok_or_else(|| {
-        unauthorized("No access token came. Send one in the Authorization header, after 'Bearer'.")
-    })?;
+    let token = authorization(&call.headers, "Bearer")
+        .ok_or_else(|| unauthorized("No access token came. Send one in the Authorization header, after 'Bearer'."))?;
     let key = &call.state().keys.signing;
     match jwt::verify_for_graph(key, token) {
         Some(claims) if jwt::is_current(&claims, call.now) => Ok(claims),
@@ -42,16 +41,14 @@ fn caller(call: &Call) -> Result<Value, Failure> {
         None if jwt::verify(key, token).is_some() => Err(unauthorized(
             "The token's audience is not Microsoft Graph. Get one with a Graph scope, such as User.Read.",
         )),
-        None => Err(unauthorized(
-            "The token was not signed by this practice tenant. Get a new one from it.",
-        )),
+        None => Err(unauthorized("The token was not signed by this practice tenant. Get a new one from it.")),
     }
 }
 
 fn profile(call: &Call, claims: &Value) -> Result<Value, Failure> {
-    let scopes = claims["scp"].as_str().ok_or_else(|| {
-        bad_request("/me needs a user's token, and this one is app-only. Sign a user in.")
-    })?;
+    let scopes = claims["scp"]
+        .as_str()
+        .ok_or_else(|| bad_request("/me needs a user's token, and this one is app-only. Sign a user in."))?;
     if !scopes.split(' ').any(|scope| scope == "User.Read") {
         return Err(Failure {
             status: StatusCode::FORBIDDEN,
@@ -59,13 +56,11 @@ fn profile(call: &Call, claims: &Value) -> Result<Value, Failure> {
             message: "The token lacks the scope User.Read. Ask for it, and consent.",
         });
     }
-    let user = claims["oid"].as_str().and_then(guid).and_then(|id| call.directory.user(id)).ok_or(
-        Failure {
-            status: StatusCode::NOT_FOUND,
-            code: "Request_ResourceNotFound",
-            message: "The token's user has been deleted. Sign in as another.",
-        },
-    )?;
+    let user = claims["oid"].as_str().and_then(guid).and_then(|id| call.directory.user(id)).ok_or(Failure {
+        status: StatusCode::NOT_FOUND,
+        code: "Request_ResourceNotFound",
+        message: "The token's user has been deleted. Sign in as another.",
+    })?;
     Ok(json!({
         "@odata.context": format!("{}/v1.0/$metadata#users/$entity", call.state().hosts.graph),
         "businessPhones": [],
@@ -98,13 +93,10 @@ impl Failure {
             "request-id": trace.trace_id,
             "client-request-id": trace.correlation_id,
         });
-        let body =
-            json!({ "error": { "code": self.code, "message": self.message, "innerError": inner } });
+        let body = json!({ "error": { "code": self.code, "message": self.message, "innerError": inner } });
         let mut response = (self.status, Json(body)).into_response();
         if self.status == StatusCode::UNAUTHORIZED {
-            response
-                .headers_mut()
-                .insert(header::WWW_AUTHENTICATE, HeaderValue::from_static(r#"Bearer realm="""#));
+            response.headers_mut().insert(header::WWW_AUTHENTICATE, HeaderValue::from_static(r#"Bearer realm="""#));
         }
         response
     }

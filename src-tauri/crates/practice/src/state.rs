@@ -4,13 +4,14 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use support::Clock;
+use uuid::Uuid;
 
+use crate::Error;
 use crate::directory::{Store, seed};
 use crate::expiring::Expiring;
 use crate::folder::{Folder, Keys, Ports, Samples};
 use crate::grants::{code, device};
 use crate::signin::{interaction, session};
-use crate::{Error, crypto};
 
 pub struct State {
     pub hosts: Hosts,
@@ -41,7 +42,8 @@ impl State {
         Self {
             hosts,
             ca_file: folder.ca_file,
-            control_key: crypto::random_text::<32>(),
+            // Straight from the system: AWS-LC is slow to seed its own generator, and a start need not wait.
+            control_key: format!("{}{}", Uuid::new_v4().simple(), Uuid::new_v4().simple()),
             clock: Clock::system(),
             keys: folder.keys,
             samples: folder.samples,
@@ -69,10 +71,6 @@ impl State {
 impl Hosts {
     pub fn on(ports: Ports) -> Self {
         let https = format!("https://localhost:{}", ports.https);
-        Self {
-            graph: format!("{https}/graph"),
-            http: format!("http://localhost:{}", ports.http),
-            https,
-        }
+        Self { graph: format!("{https}/graph"), http: format!("http://localhost:{}", ports.http), https }
     }
 }

@@ -47,9 +47,7 @@ impl Tenant {
         }
         let mut notices = std::mem::take(&mut folder.notices);
         let tls = folder.certificate.server_config();
-        if let Some(last) =
-            folder.last_ports.filter(|last| port.is_none() && last.https != ports.https)
-        {
+        if let Some(last) = folder.last_ports.filter(|last| port.is_none() && last.https != ports.https) {
             notices.push(format!(
                 "Port {} is in use, so the practice tenant moved to port {}. Its issuer changed with it: get new tokens, and update programs that name the old port.",
                 last.https, ports.https
@@ -115,14 +113,9 @@ impl fmt::Debug for Apps {
 async fn bind(port: Option<u16>, last: Option<Ports>) -> Result<(Loopback, Loopback), Error> {
     let last = last.filter(|_| port != Some(0));
     let https = match port {
-        Some(port @ 1..) => {
-            Loopback::bind(port).await.map_err(|source| Error::Port { port, source })?
-        }
-        _ => {
-            Loopback::bind_preferring(last.map(|last| last.https)).await.map_err(Error::Loopback)?
-        }
+        Some(port @ 1..) => Loopback::bind(port).await.map_err(|source| Error::Port { port, source })?,
+        _ => Loopback::bind_preferring(last.map(|last| last.https)).await.map_err(Error::Loopback)?,
     };
-    let http =
-        Loopback::bind_preferring(last.map(|last| last.http)).await.map_err(Error::Loopback)?;
+    let http = Loopback::bind_preferring(last.map(|last| last.http)).await.map_err(Error::Loopback)?;
     Ok((https, http))
 }

@@ -18,14 +18,10 @@ pub static APPLICATION: LazyLock<Application> = LazyLock::new(|| Application {
     display_name: "Microsoft Graph".into(),
     identifier_uris: vec![URI.into()],
     api: Api {
-        oauth2_permission_scopes: SCOPES
-            .map(|(id, value, by, text)| PermissionScope::new(id, value, by, text))
-            .into(),
+        oauth2_permission_scopes: SCOPES.map(|(id, value, by, text)| PermissionScope::new(id, value, by, text)).into(),
         ..Api::default()
     },
-    app_roles: ROLES
-        .map(|(id, value, text)| AppRole::new(id, value, MemberType::Application, text))
-        .into(),
+    app_roles: ROLES.map(|(id, value, text)| AppRole::new(id, value, MemberType::Application, text)).into(),
     ..Application::default()
 });
 

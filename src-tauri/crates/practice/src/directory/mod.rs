@@ -11,8 +11,8 @@ use std::hash::Hash;
 use uuid::Uuid;
 
 pub use model::{
-    Api, AppRole, Application, ConsentBy, MemberType, Objects, PermissionScope, ResourceAccess,
-    ServicePrincipal, SignInAudience, User,
+    Api, AppRole, Application, ConsentBy, MemberType, Objects, PermissionScope, ResourceAccess, ServicePrincipal,
+    SignInAudience, User,
 };
 pub use seed::seed;
 pub use store::Store;
@@ -45,24 +45,15 @@ impl Directory {
     fn new(objects: Objects) -> Self {
         // In reverse, so that the oldest of two with one name is inserted last and wins.
         let apps = || objects.applications.iter().zip(0..objects.applications.len()).rev();
-        let uris = apps().flat_map(|(app, at)| {
-            app.identifier_uris.iter().map(move |uri| (uri.to_lowercase(), at))
-        });
+        let uris = apps().flat_map(|(app, at)| app.identifier_uris.iter().map(move |uri| (uri.to_lowercase(), at)));
         Self {
             application_by_app_id: apps().map(|(app, at)| (app.app_id, at)).collect(),
             application_by_uri: uris.collect(),
             application_by_name: apps().map(|(app, at)| (app.display_name.clone(), at)).collect(),
-            principal_by_app_id: objects
-                .service_principals
-                .iter()
-                .map(|principal| principal.app_id)
-                .zip(0..)
-                .collect(),
+            principal_by_app_id: objects.service_principals.iter().map(|principal| principal.app_id).zip(0..).collect(),
             user_by_id: objects.users.iter().map(|user| user.id).zip(0..).collect(),
             groups_by_member: index(&objects.groups, |group| group.members.clone()),
-            assignments: index(&objects.app_role_assignments, |held| {
-                [(held.principal_id, held.resource_id)]
-            }),
+            assignments: index(&objects.app_role_assignments, |held| [(held.principal_id, held.resource_id)]),
             grants: index(&objects.oauth2_permission_grants, |grant| {
                 [(grant.client_id, grant.resource_id, grant.principal_id)]
             }),
@@ -93,9 +84,7 @@ impl Directory {
 
     pub fn applications_named(&self, prefix: &str) -> impl Iterator<Item = &Application> {
         let names = self.application_by_name.range(prefix.to_owned()..);
-        names
-            .take_while(move |(name, _)| name.starts_with(prefix))
-            .map(|(_, at)| &self.objects.applications[*at])
+        names.take_while(move |(name, _)| name.starts_with(prefix)).map(|(_, at)| &self.objects.applications[*at])
     }
 
     /// An app that has a service principal here, Microsoft Graph included.
@@ -104,8 +93,7 @@ impl Directory {
             microsoft_graph::APP_ID => &*microsoft_graph::APPLICATION,
             _ => self.application(app_id)?,
         };
-        let principal =
-            self.objects.service_principals.get(*self.principal_by_app_id.get(&app_id)?)?;
+        let principal = self.objects.service_principals.get(*self.principal_by_app_id.get(&app_id)?)?;
         Some(App { registration, principal })
     }
 
@@ -126,29 +114,20 @@ impl Directory {
 
     /// False if `resource` requires an assignment and `holder` has none.
     pub fn admits(&self, holder: Uuid, member: MemberType, resource: App) -> bool {
-        !resource.principal.app_role_assignment_required
-            || !self.assigned_role_ids(holder, member, resource).is_empty()
+        !resource.principal.app_role_assignment_required || !self.assigned_role_ids(holder, member, resource).is_empty()
     }
 
     /// The scopes that `client` may use for `user`: by that user's consent, an administrator's,
     /// or the API's pre-authorisation.
-    pub fn consented<'a>(
-        &self,
-        client: App,
-        resource: App<'a>,
-        user: Uuid,
-    ) -> Vec<&'a PermissionScope> {
-        let keys =
-            [None, Some(user)].map(|user| (client.principal.id, resource.principal.id, user));
+    pub fn consented<'a>(&self, client: App, resource: App<'a>, user: Uuid) -> Vec<&'a PermissionScope> {
+        let keys = [None, Some(user)].map(|user| (client.principal.id, resource.principal.id, user));
         let positions = keys.iter().filter_map(|key| self.grants.get(key)).flatten();
         let grants = positions.map(|at| &self.objects.oauth2_permission_grants[*at]);
         let pre_authorized = resource.registration.api.pre_authorized_applications.iter();
         let pre_authorized = pre_authorized.filter(|entry| entry.app_id == client.app_id());
         let is_consented = |scope: &&PermissionScope| {
             grants.clone().any(|grant| grant.includes(&scope.value))
-                || pre_authorized
-                    .clone()
-                    .any(|entry| entry.delegated_permission_ids.contains(&scope.id))
+                || pre_authorized.clone().any(|entry| entry.delegated_permission_ids.contains(&scope.id))
         };
         resource.registration.scopes().filter(is_consented).collect()
     }
@@ -156,11 +135,8 @@ impl Directory {
     /// A group's roles reach the users in it, and not the service principals.
     fn assigned_role_ids(&self, holder: Uuid, member: MemberType, resource: App) -> Vec<Uuid> {
         let groups = self.groups_by_member.get(&holder).filter(|_| member == MemberType::User);
-        let holders =
-            groups.into_iter().flatten().map(|at| self.objects.groups[*at].id).chain([holder]);
-        let positions = holders
-            .filter_map(|holder| self.assignments.get(&(holder, resource.principal.id)))
-            .flatten();
+        let holders = groups.into_iter().flatten().map(|at| self.objects.groups[*at].id).chain([holder]);
+        let positions = holders.filter_map(|holder| self.assignments.get(&(holder, resource.principal.id))).flatten();
         positions.map(|at| self.objects.app_role_assignments[*at].app_role_id).collect()
     }
 }

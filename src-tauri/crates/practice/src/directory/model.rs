@@ -191,30 +191,15 @@ impl Stored for Objects {
 
 impl Objects {
     /// Records consent to one scope, for one user or for all.
-    pub fn grant(
-        &mut self,
-        client_id: Uuid,
-        resource_id: Uuid,
-        principal_id: Option<Uuid>,
-        scope: &str,
-    ) {
+    pub fn grant(&mut self, client_id: Uuid, resource_id: Uuid, principal_id: Option<Uuid>, scope: &str) {
         let grants = &mut self.oauth2_permission_grants;
         let key = (client_id, resource_id, principal_id);
-        match grants
-            .iter_mut()
-            .find(|grant| (grant.client_id, grant.resource_id, grant.principal_id) == key)
-        {
+        match grants.iter_mut().find(|grant| (grant.client_id, grant.resource_id, grant.principal_id) == key) {
             Some(grant) if grant.includes(scope) => {}
             Some(grant) => grant.scope = format!("{} {scope}", grant.scope),
             None => {
                 let id = crate::crypto::random_text::<32>();
-                grants.push(PermissionGrant {
-                    id,
-                    client_id,
-                    principal_id,
-                    resource_id,
-                    scope: scope.to_owned(),
-                });
+                grants.push(PermissionGrant { id, client_id, principal_id, resource_id, scope: scope.to_owned() });
             }
         }
     }
@@ -222,10 +207,7 @@ impl Objects {
     pub fn assign(&mut self, principal_id: Uuid, resource_id: Uuid, app_role_id: Uuid) {
         let assignments = &mut self.app_role_assignments;
         let key = (principal_id, resource_id, app_role_id);
-        if !assignments
-            .iter()
-            .any(|held| (held.principal_id, held.resource_id, held.app_role_id) == key)
-        {
+        if !assignments.iter().any(|held| (held.principal_id, held.resource_id, held.app_role_id) == key) {
             let id = crate::crypto::random_text::<32>();
             assignments.push(AppRoleAssignment { id, principal_id, resource_id, app_role_id });
         }
@@ -240,21 +222,13 @@ impl Application {
 
     /// The roles that this kind of principal can hold.
     pub fn roles_for(&self, member: MemberType) -> impl Iterator<Item = &AppRole> {
-        self.app_roles
-            .iter()
-            .filter(move |role| role.is_enabled && role.allowed_member_types.contains(&member))
+        self.app_roles.iter().filter(move |role| role.is_enabled && role.allowed_member_types.contains(&member))
     }
 }
 
 impl PermissionScope {
     pub fn new(id: Uuid, value: &str, consent_by: ConsentBy, text: &str) -> Self {
-        Self {
-            id,
-            value: value.into(),
-            consent_by,
-            is_enabled: true,
-            admin_consent_display_name: text.into(),
-        }
+        Self { id, value: value.into(), consent_by, is_enabled: true, admin_consent_display_name: text.into() }
     }
 }
 

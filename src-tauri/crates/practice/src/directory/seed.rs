@@ -6,8 +6,8 @@ use uuid::Uuid;
 use super::microsoft_graph as graph;
 use super::model::{PasswordCredential, RequiredResourceAccess};
 use super::{
-    AppRole, Application, ConsentBy, DOMAIN, MemberType, Objects, PermissionScope, ResourceAccess,
-    ServicePrincipal, User,
+    AppRole, Application, ConsentBy, DOMAIN, MemberType, Objects, PermissionScope, ResourceAccess, ServicePrincipal,
+    User,
 };
 use crate::crypto;
 use crate::folder::{SampleApp, Samples};
@@ -17,8 +17,7 @@ const ACCESS_AS_USER: &str = "access_as_user";
 const SECRET_LIFETIME: i64 = 3650 * 24 * 60 * 60;
 
 pub fn seed(samples: &Samples, blank: bool, now: i64) -> Objects {
-    let objects =
-        Objects { tenant_id: samples.tenant_id, generation: Uuid::new_v4(), ..Objects::default() };
+    let objects = Objects { tenant_id: samples.tenant_id, generation: Uuid::new_v4(), ..Objects::default() };
     let mut seed = Seed { samples, now, objects };
     let graph_principal = seed.add_principal(graph::APP_ID);
     let alice = seed.add_user("Alice", false);
@@ -39,12 +38,10 @@ struct Seed<'a> {
 
 impl Seed<'_> {
     fn add_admin_app(&mut self, graph_principal: Uuid) {
-        let writing =
-            graph::APPLICATION.app_roles.iter().filter(|role| role.value.contains("ReadWrite"));
+        let writing = graph::APPLICATION.app_roles.iter().filter(|role| role.value.contains("ReadWrite"));
         let roles: Vec<Uuid> = writing.map(|role| role.id).collect();
         let mut app = self.application("workshop-admin", &self.samples.admin);
-        app.required_resource_access =
-            vec![requires(graph::APP_ID, roles.iter().copied().map(ResourceAccess::Role))];
+        app.required_resource_access = vec![requires(graph::APP_ID, roles.iter().copied().map(ResourceAccess::Role))];
         let admin = self.add(app);
         for role in roles {
             self.objects.assign(admin, graph_principal, role);
@@ -60,12 +57,7 @@ impl Seed<'_> {
 
         let (mut api, calls_api) = self.api("workshop-api", &samples.api);
         api.app_roles = vec![
-            AppRole::new(
-                invoke_role,
-                "Svc.Invoke",
-                MemberType::Application,
-                "Call workshop-api as a service",
-            ),
+            AppRole::new(invoke_role, "Svc.Invoke", MemberType::Application, "Call workshop-api as a service"),
             AppRole::new(admin_role, "Admin", MemberType::User, "Administer workshop-api"),
         ];
         api.required_resource_access = vec![calls_downstream, reads_profile()];
@@ -81,8 +73,7 @@ impl Seed<'_> {
         self.add(client);
 
         let mut daemon = self.application("workshop-daemon", &samples.daemon);
-        daemon.required_resource_access =
-            vec![requires(samples.api.client_id, [ResourceAccess::Role(invoke_role)])];
+        daemon.required_resource_access = vec![requires(samples.api.client_id, [ResourceAccess::Role(invoke_role)])];
         let daemon = self.add(daemon);
         self.objects.assign(daemon, api, invoke_role);
 
@@ -95,12 +86,8 @@ impl Seed<'_> {
         let mut app = self.application(name, sample);
         app.identifier_uris = vec![format!("api://{}", sample.client_id)];
         app.api.requested_access_token_version = Some(2);
-        app.api.oauth2_permission_scopes = vec![PermissionScope::new(
-            scope_id,
-            ACCESS_AS_USER,
-            ConsentBy::User,
-            &format!("Call {name} as you"),
-        )];
+        app.api.oauth2_permission_scopes =
+            vec![PermissionScope::new(scope_id, ACCESS_AS_USER, ConsentBy::User, &format!("Call {name} as you"))];
         (app, requires(sample.client_id, [ResourceAccess::Scope(scope_id)]))
     }
 
@@ -109,8 +96,7 @@ impl Seed<'_> {
             key_id: self.samples.id(&format!("secret {name}")),
             display_name: "Sample secret".into(),
             hint: secret.chars().take(3).collect(),
-            end_date_time: Timestamp::from_second(self.now.saturating_add(SECRET_LIFETIME))
-                .unwrap_or(Timestamp::MAX),
+            end_date_time: Timestamp::from_second(self.now.saturating_add(SECRET_LIFETIME)).unwrap_or(Timestamp::MAX),
             secret_sha256: crypto::sha256(secret),
         };
         Application {
@@ -131,12 +117,7 @@ impl Seed<'_> {
 
     fn add_principal(&mut self, app_id: Uuid) -> Uuid {
         let id = self.samples.id(&format!("principal {app_id}"));
-        let principal = ServicePrincipal {
-            id,
-            app_id,
-            account_enabled: true,
-            app_role_assignment_required: false,
-        };
+        let principal = ServicePrincipal { id, app_id, account_enabled: true, app_role_assignment_required: false };
         self.objects.service_principals.push(principal);
         id
     }
@@ -162,9 +143,6 @@ fn reads_profile() -> RequiredResourceAccess {
     requires(graph::APP_ID, [ResourceAccess::Scope(graph::USER_READ)])
 }
 
-fn requires(
-    resource_app_id: Uuid,
-    access: impl IntoIterator<Item = ResourceAccess>,
-) -> RequiredResourceAccess {
+fn requires(resource_app_id: Uuid, access: impl IntoIterator<Item = ResourceAccess>) -> RequiredResourceAccess {
     RequiredResourceAccess { resource_app_id, resource_access: access.into_iter().collect() }
 }

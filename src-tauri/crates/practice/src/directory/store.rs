@@ -17,11 +17,7 @@ pub struct Store {
 
 impl Store {
     pub fn new(file: PathBuf, objects: Objects) -> Self {
-        Self {
-            file,
-            current: RwLock::new(Arc::new(Directory::new(objects))),
-            writer: Mutex::new(()),
-        }
+        Self { file, current: RwLock::new(Arc::new(Directory::new(objects))), writer: Mutex::new(()) }
     }
 
     pub fn current(&self) -> Arc<Directory> {

@@ -6,8 +6,7 @@ use std::time::Duration;
 
 use rcgen::{
     BasicConstraints, CertificateParams, CertifiedIssuer, CidrSubnet, DistinguishedName, DnType,
-    ExtendedKeyUsagePurpose, GeneralSubtree, IsCa, KeyPair, KeyUsagePurpose, NameConstraints,
-    SanType,
+    ExtendedKeyUsagePurpose, GeneralSubtree, IsCa, KeyPair, KeyUsagePurpose, NameConstraints, SanType,
 };
 use serde::{Deserialize, Serialize};
 use support::files::Stored;
@@ -21,8 +20,7 @@ pub const DAY: i64 = 24 * 60 * 60;
 /// Apple's systems refuse a server certificate that lasts more than 825 days.
 const LIFETIME: i64 = 730 * DAY;
 const RENEW_BEFORE: i64 = 30 * DAY;
-const ADDRESSES: [(IpAddr, u8); 2] =
-    [(IpAddr::V4(Ipv4Addr::LOCALHOST), 32), (IpAddr::V6(Ipv6Addr::LOCALHOST), 128)];
+const ADDRESSES: [(IpAddr, u8); 2] = [(IpAddr::V4(Ipv4Addr::LOCALHOST), 32), (IpAddr::V6(Ipv6Addr::LOCALHOST), 128)];
 
 #[derive(Serialize, Deserialize)]
 #[serde(try_from = "StoredCertificate")]
@@ -70,21 +68,17 @@ impl TryFrom<StoredCertificate> for Certificate {
 
     fn try_from(stored: StoredCertificate) -> Result<Self, Self::Error> {
         let key = PrivatePkcs8KeyDer::from(stored.pkcs8.0.clone());
-        let config = ServerConfig::builder_with_provider(Arc::new(
-            rustls::crypto::aws_lc_rs::default_provider(),
-        ))
-        .with_safe_default_protocol_versions()?
-        .with_no_client_auth()
-        .with_single_cert(vec![stored.certificate.0.clone().into()], key.into())?;
+        let config = ServerConfig::builder_with_provider(Arc::new(rustls::crypto::aws_lc_rs::default_provider()))
+            .with_safe_default_protocol_versions()?
+            .with_no_client_auth()
+            .with_single_cert(vec![stored.certificate.0.clone().into()], key.into())?;
         Ok(Self { stored, config: Arc::new(config) })
     }
 }
 
 /// The fields that every certificate here has.
 pub fn params(common_name: &str, not_before: i64, not_after: i64) -> CertificateParams {
-    let date = |time: i64| {
-        rcgen::date_time_ymd(1970, 1, 1) + Duration::from_secs(time.try_into().unwrap_or(0))
-    };
+    let date = |time: i64| rcgen::date_time_ymd(1970, 1, 1) + Duration::from_secs(time.try_into().unwrap_or(0));
     let mut params = CertificateParams::default();
     params.distinguished_name = DistinguishedName::new();
     params.distinguished_name.push(DnType::CommonName, common_name);
@@ -99,13 +93,9 @@ fn issue(not_before: i64, not_after: i64) -> Result<StoredCertificate, rcgen::Er
     let mut ca = params("Entra Workshop practice authority", not_before, not_after);
     ca.is_ca = IsCa::Ca(BasicConstraints::Constrained(0));
     ca.key_usages = vec![KeyUsagePurpose::KeyCertSign, KeyUsagePurpose::CrlSign];
-    let subnets = ADDRESSES
-        .map(|(ip, bits)| GeneralSubtree::IpAddress(CidrSubnet::from_addr_prefix(ip, bits)));
+    let subnets = ADDRESSES.map(|(ip, bits)| GeneralSubtree::IpAddress(CidrSubnet::from_addr_prefix(ip, bits)));
     ca.name_constraints = Some(NameConstraints {
-        permitted_subtrees: [GeneralSubtree::DnsName("localhost".into())]
-            .into_iter()
-            .chain(subnets)
-            .collect(),
+        permitted_subtrees: [GeneralSubtree::DnsName("localhost".into())].into_iter().chain(subnets).collect(),
         excluded_subtrees: Vec::new(),
     });
     let ca = CertifiedIssuer::self_signed(ca, KeyPair::generate()?)?;
@@ -119,11 +109,5 @@ fn issue(not_before: i64, not_after: i64) -> Result<StoredCertificate, rcgen::Er
     server.subject_alt_names.extend(ADDRESSES.map(|(ip, _)| SanType::IpAddress(ip)));
     let key = KeyPair::generate()?;
     let certificate = Bytes(server.signed_by(&key, &ca)?.der().to_vec());
-    Ok(StoredCertificate {
-        not_before,
-        not_after,
-        ca_pem: ca.pem(),
-        certificate,
-        pkcs8: Bytes(key.serialize_der()),
-    })
+    Ok(StoredCertificate { not_before, not_after, ca_pem: ca.pem(), certificate, pkcs8: Bytes(key.serialize_der()) })
 }

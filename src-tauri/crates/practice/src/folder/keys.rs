@@ -2,9 +2,7 @@
 
 use aws_lc_rs::aead::{AES_256_GCM, Aad, NONCE_LEN, Nonce, RandomizedNonceKey};
 use aws_lc_rs::rand::SystemRandom;
-use aws_lc_rs::signature::{
-    KeyPair, RSA_PKCS1_2048_8192_SHA256, RSA_PKCS1_SHA256, RsaKeyPair, UnparsedPublicKey,
-};
+use aws_lc_rs::signature::{KeyPair, RSA_PKCS1_2048_8192_SHA256, RSA_PKCS1_SHA256, RsaKeyPair, UnparsedPublicKey};
 use aws_lc_rs::{digest, error::Unspecified};
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
@@ -56,16 +54,12 @@ struct StoredSealingKey {
 impl Keys {
     pub fn generate(now: i64) -> Result<Self, Error> {
         let pair =
-            rcgen::KeyPair::generate_rsa_for(&rcgen::PKCS_RSA_SHA256, rcgen::RsaKeySize::_2048)
-                .map_err(Error::keys)?;
-        let certificate =
-            params("Entra Workshop practice token signing", now - DAY, now + 3650 * DAY)
-                .self_signed(&pair)
-                .map_err(Error::keys)?;
-        let signing = StoredSigningKey {
-            pkcs8: Bytes(pair.serialize_der()),
-            certificate: Bytes(certificate.der().to_vec()),
-        };
+            rcgen::KeyPair::generate_rsa_for(&rcgen::PKCS_RSA_SHA256, rcgen::RsaKeySize::_2048).map_err(Error::keys)?;
+        let certificate = params("Entra Workshop practice token signing", now - DAY, now + 3650 * DAY)
+            .self_signed(&pair)
+            .map_err(Error::keys)?;
+        let signing =
+            StoredSigningKey { pkcs8: Bytes(pair.serialize_der()), certificate: Bytes(certificate.der().to_vec()) };
         let sealing = StoredSealingKey { aes256: Bytes(crypto::random::<32>().to_vec()) };
         Ok(Self {
             signing: signing.try_into().map_err(Error::keys)?,
@@ -82,12 +76,7 @@ impl SigningKey {
     /// Signs with RS256.
     pub fn sign(&self, message: &str) -> Result<Vec<u8>, Unspecified> {
         let mut signature = vec![0; self.pair.public_modulus_len()];
-        self.pair.sign(
-            &RSA_PKCS1_SHA256,
-            &SystemRandom::new(),
-            message.as_bytes(),
-            &mut signature,
-        )?;
+        self.pair.sign(&RSA_PKCS1_SHA256, &SystemRandom::new(), message.as_bytes(), &mut signature)?;
         Ok(signature)
     }
 
@@ -121,12 +110,7 @@ impl SealingKey {
     pub fn open(&self, sealed: &str) -> Option<Vec<u8>> {
         let mut bytes = crypto::from_base64url(sealed)?;
         let (nonce, rest) = bytes.split_first_chunk_mut::<NONCE_LEN>()?;
-        Some(
-            self.key
-                .open_in_place(Nonce::assume_unique_for_key(*nonce), Aad::empty(), rest)
-                .ok()?
-                .to_vec(),
-        )
+        Some(self.key.open_in_place(Nonce::assume_unique_for_key(*nonce), Aad::empty(), rest).ok()?.to_vec())
     }
 }
 
@@ -134,10 +118,7 @@ impl TryFrom<StoredSigningKey> for SigningKey {
     type Error = aws_lc_rs::error::KeyRejected;
 
     fn try_from(stored: StoredSigningKey) -> Result<Self, Self::Error> {
-        let kid = crypto::base64url(digest::digest(
-            &digest::SHA1_FOR_LEGACY_USE_ONLY,
-            &stored.certificate.0,
-        ));
+        let kid = crypto::base64url(digest::digest(&digest::SHA1_FOR_LEGACY_USE_ONLY, &stored.certificate.0));
         Ok(Self { pair: RsaKeyPair::from_pkcs8(&stored.pkcs8.0)?, kid, stored })
     }
 }

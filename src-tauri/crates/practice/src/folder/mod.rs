@@ -71,14 +71,8 @@ impl Stored for Ports {
 }
 
 /// Both files hold the tenant ID, so it outlives the loss of either.
-fn open_directory(
-    folder: &Path,
-    blank: bool,
-    now: i64,
-    notices: &mut Vec<String>,
-) -> Result<(Samples, Store), Error> {
-    let (samples_file, directory_file) =
-        (folder.join("samples.json"), folder.join("directory.json"));
+fn open_directory(folder: &Path, blank: bool, now: i64, notices: &mut Vec<String>) -> Result<(Samples, Store), Error> {
+    let (samples_file, directory_file) = (folder.join("samples.json"), folder.join("directory.json"));
     let objects: Option<Objects> = files::load(&directory_file)?.noting(notices);
     let samples = match (files::load(&samples_file)?.noting(notices), &objects) {
         (Some(samples), _) => samples,
@@ -97,11 +91,7 @@ fn open_directory(
     Ok((samples, Store::new(directory_file, objects)))
 }
 
-fn open_certificate(
-    file: &Path,
-    now: i64,
-    notices: &mut Vec<String>,
-) -> Result<Certificate, Error> {
+fn open_certificate(file: &Path, now: i64, notices: &mut Vec<String>) -> Result<Certificate, Error> {
     match files::load::<Certificate>(file)?.noting(notices) {
         Some(certificate) if certificate.is_good_at(now) => Ok(certificate),
         _ => saved(file, Certificate::generate(now)?),

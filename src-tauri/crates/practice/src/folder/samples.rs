@@ -38,8 +38,7 @@ impl Samples {
     }
 
     pub fn secret_of(&self, client_id: Uuid) -> Option<&str> {
-        let apps =
-            [&self.api, &self.client, &self.daemon, &self.stranger, &self.downstream, &self.admin];
+        let apps = [&self.api, &self.client, &self.daemon, &self.stranger, &self.downstream, &self.admin];
         apps.into_iter().find(|app| app.client_id == client_id)?.secret.as_deref()
     }
 

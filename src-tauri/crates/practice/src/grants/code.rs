@@ -34,8 +34,9 @@ pub(super) fn redeem(call: &Call) -> Result<Value, Refusal> {
     let client = call.authenticate(app, code.redirect.platform)?;
     // Spent before the verifier is looked at, so that a stolen code allows one guess.
     if codes.update(key, call.now, |code| std::mem::replace(&mut code.used, true)).map_err(gone)? {
-        return Err(refusal::CODE_REUSED
-            .because("The code has been presented before, and a code works once. Use the refresh token, or sign in again."));
+        return Err(refusal::CODE_REUSED.because(
+            "The code has been presented before, and a code works once. Use the refresh token, or sign in again.",
+        ));
     }
     if !code.redirect.is(redirect_uri) {
         return Err(refusal::REDIRECT_CHANGED.because(format!(
@@ -51,11 +52,8 @@ impl Challenge {
     /// The challenge of an authorization request, if it has one.
     pub fn of(call: &Call) -> Result<Option<Self>, Refusal> {
         let method = call.param("code_challenge_method");
-        let challenge = if method.is_some() {
-            Some(call.required("code_challenge")?)
-        } else {
-            call.param("code_challenge")
-        };
+        let challenge =
+            if method.is_some() { Some(call.required("code_challenge")?) } else { call.param("code_challenge") };
         let Some(challenge) = challenge else { return Ok(None) };
         match (method.unwrap_or("plain"), challenge.len()) {
             ("S256", 43) => Ok(Some(Self::S256(challenge.to_owned()))),
@@ -73,26 +71,16 @@ impl Challenge {
 fn check_verifier(challenge: Option<&Challenge>, verifier: Option<&str>) -> Result<(), Refusal> {
     let reason = match (challenge, verifier) {
         (None, None) => return Ok(()),
-        (Some(Challenge::S256(challenge)), Some(verifier))
-            if crypto::same(challenge, &crypto::sha256(verifier)) =>
-        {
+        (Some(Challenge::S256(challenge)), Some(verifier)) if crypto::same(challenge, &crypto::sha256(verifier)) => {
             return Ok(());
         }
-        (Some(Challenge::Plain(challenge)), Some(verifier))
-            if crypto::same(challenge, verifier) =>
-        {
+        (Some(Challenge::Plain(challenge)), Some(verifier)) if crypto::same(challenge, verifier) => {
             return Ok(());
         }
-        (Some(_), Some(_)) => {
-            "The code_verifier does not match the sign-in's code_challenge. Keep the two as a pair."
-        }
-        (Some(_), None) => {
-            "The sign-in sent a code_challenge, so this request needs its code_verifier."
-        }
+        (Some(_), Some(_)) => "The code_verifier does not match the sign-in's code_challenge. Keep the two as a pair.",
+        (Some(_), None) => "The sign-in sent a code_challenge, so this request needs its code_verifier.",
         // The downgrade of RFC 9700, section 4.8.
-        (None, Some(_)) => {
-            "A code_verifier came, but the sign-in sent no code_challenge. Send both."
-        }
+        (None, Some(_)) => "A code_verifier came, but the sign-in sent no code_challenge. Send both.",
     };
     Err(refusal::WRONG_VERIFIER.because(reason))
 }

@@ -42,22 +42,17 @@ pub(super) fn redeem(call: &Call) -> Result<Value, Refusal> {
         return Err(gone(Gone::Unknown));
     }
     // With no redirect URI to tell the platform, "Allow public client flows" decides.
-    let platform = if app.registration.is_fallback_public_client {
-        Platform::PublicClient
-    } else {
-        Platform::Web
-    };
+    let platform = if app.registration.is_fallback_public_client { Platform::PublicClient } else { Platform::Web };
     let client = call.authenticate(app, platform)?;
     match devices.update(key, call.now, Device::poll).map_err(gone)? {
         Progress::Approved(sign_in) => reply::for_user(call, client, &sign_in, None),
-        Progress::Pending => Err(refusal::DEVICE_PENDING.because(format!(
-            "The user has not finished signing in. Ask again in {INTERVAL} seconds."
-        ))),
-        Progress::Declined => {
-            Err(refusal::DEVICE_DECLINED.because("The user declined the sign-in. Stop polling."))
+        Progress::Pending => Err(refusal::DEVICE_PENDING
+            .because(format!("The user has not finished signing in. Ask again in {INTERVAL} seconds."))),
+        Progress::Declined => Err(refusal::DEVICE_DECLINED.because("The user declined the sign-in. Stop polling.")),
+        Progress::Redeemed => {
+            Err(refusal::CODE_REUSED
+                .because("The device code has been redeemed, and it works once. Ask for a new one."))
         }
-        Progress::Redeemed => Err(refusal::CODE_REUSED
-            .because("The device code has been redeemed, and it works once. Ask for a new one.")),
     }
 }
 
@@ -74,11 +69,9 @@ fn issue_codes(call: &Call) -> Result<Value, Refusal> {
     let (state, app) = (call.state(), call.client_app()?);
     let scope = call.sign_in_scope()?;
     Scopes::parse(call, &scope, Channel::Direct)?;
-    let device_code = state
-        .devices
-        .add(Device { client_id: app.app_id(), scope, progress: Progress::Pending }, call.now);
-    let letters =
-        crypto::random::<9>().map(|byte| char::from(ALPHABET[usize::from(byte) % ALPHABET.len()]));
+    let device_code =
+        state.devices.add(Device { client_id: app.app_id(), scope, progress: Progress::Pending }, call.now);
+    let letters = crypto::random::<9>().map(|byte| char::from(ALPHABET[usize::from(byte) % ALPHABET.len()]));
     let user_code = String::from_iter(letters);
     state.user_codes.insert(user_code.clone(), device_code.clone(), call.now);
     let page = format!("{}/devicelogin", state.hosts.http);
@@ -96,8 +89,7 @@ pub fn gone(gone: Gone) -> Refusal {
     match gone {
         Gone::Expired => refusal::DEVICE_CODE_EXPIRED
             .because("The code is more than 15 minutes old. Have the device ask for a new one."),
-        Gone::Unknown => refusal::DEVICE_CODE_UNKNOWN.because(
-            "No sign-in is waiting for this code. Check it, or have the device ask for a new one.",
-        ),
+        Gone::Unknown => refusal::DEVICE_CODE_UNKNOWN
+            .because("No sign-in is waiting for this code. Check it, or have the device ask for a new one."),
     }
 }

@@ -25,8 +25,7 @@ pub async fn token(call: Call) -> Response {
 }
 
 pub async fn post_only(call: Call) -> Response {
-    call.page(Err(refusal::POST_ONLY
-        .because("This endpoint is for programs and takes only POST. Send it a form.")))
+    call.page(Err(refusal::POST_ONLY.because("This endpoint is for programs and takes only POST. Send it a form.")))
 }
 
 fn grant(call: &Call) -> Result<Value, Refusal> {

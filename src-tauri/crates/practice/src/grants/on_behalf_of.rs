@@ -9,30 +9,21 @@ use crate::protocol::{Call, Platform, Refusal, jwt, refusal};
 
 pub fn redeem(call: &Call) -> Result<Value, Refusal> {
     let app = call.client_app()?;
-    let (assertion, token_use) =
-        (call.required("assertion")?, call.required("requested_token_use")?);
+    let (assertion, token_use) = (call.required("assertion")?, call.required("requested_token_use")?);
     if token_use != "on_behalf_of" {
-        return Err(refusal::BAD_PARAMETER.because(format!(
-            "The requested_token_use '{token_use}' is unknown. Send on_behalf_of."
-        )));
+        return Err(refusal::BAD_PARAMETER
+            .because(format!("The requested_token_use '{token_use}' is unknown. Send on_behalf_of.")));
     }
     let scope = call.required_scope()?;
     let client = call.authenticate(app, Platform::Web)?;
     let user_id = user_of(call, app, assertion)?;
-    let sign_in = SignIn {
-        client_id: app.app_id(),
-        user_id,
-        session_id: Uuid::new_v4(),
-        scope,
-        at: call.now,
-    };
+    let sign_in = SignIn { client_id: app.app_id(), user_id, session_id: Uuid::new_v4(), scope, at: call.now };
     reply::for_user(call, client, &sign_in, None)
 }
 
 fn user_of(call: &Call, app: App, assertion: &str) -> Result<Uuid, Refusal> {
     let bad = |what: &str| {
-        refusal::BAD_ASSERTION
-            .because(format!("The assertion {what}. Send the access token that {app} received."))
+        refusal::BAD_ASSERTION.because(format!("The assertion {what}. Send the access token that {app} received."))
     };
     let claims = jwt::verify(&call.state().keys.signing, assertion)
         .ok_or_else(|| bad("has no signature that verifies: it is altered, from another tenant, or meant for Graph"))?;
@@ -40,19 +31,15 @@ fn user_of(call: &Call, app: App, assertion: &str) -> Result<Uuid, Refusal> {
         return Err(bad("is an ID token"));
     }
     let audience = claims["aud"].as_str().unwrap_or_default();
-    if guid(audience).or_else(|| Some(call.directory.application_with_uri(audience)?.app_id))
-        != Some(app.app_id())
-    {
+    if guid(audience).or_else(|| Some(call.directory.application_with_uri(audience)?.app_id)) != Some(app.app_id()) {
         return Err(refusal::ASSERTION_FOR_ANOTHER_APP.because(format!(
             "The assertion's audience is '{audience}', but {app} presents it. An API may exchange only a token that was meant for it."
         )));
     }
     if !jwt::is_current(&claims, call.now) {
-        let [start, end] = ["nbf", "exp"]
-            .map(|name| refusal::timestamp(claims[name].as_i64().unwrap_or_default()));
-        return Err(refusal::ASSERTION_EXPIRED.because(format!(
-            "The assertion is valid only from {start} to {end}. Have the client get a new token."
-        )));
+        let [start, end] = ["nbf", "exp"].map(|name| refusal::timestamp(claims[name].as_i64().unwrap_or_default()));
+        return Err(refusal::ASSERTION_EXPIRED
+            .because(format!("The assertion is valid only from {start} to {end}. Have the client get a new token.")));
     }
     if claims.get("scp").is_none() {
         return Err(refusal::APP_ONLY_ASSERTION.because(format!(

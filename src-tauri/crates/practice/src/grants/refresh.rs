@@ -23,26 +23,19 @@ struct Contents {
 }
 
 pub fn issue(call: &Call, platform: Platform, sign_in: &SignIn) -> Result<String, Refusal> {
-    let contents = Contents {
-        sign_in: sign_in.clone(),
-        platform,
-        generation: call.directory.generation(),
-        issued: call.now,
-    };
-    let sealed = serde_json::to_vec(&contents)
-        .ok()
-        .and_then(|bytes| call.state().keys.sealing.seal(bytes).ok());
-    let sealed = sealed.ok_or_else(|| {
-        refusal::SERVER_FAULT.because("Sealing the refresh token failed. Try again.")
-    })?;
+    let contents =
+        Contents { sign_in: sign_in.clone(), platform, generation: call.directory.generation(), issued: call.now };
+    let sealed = serde_json::to_vec(&contents).ok().and_then(|bytes| call.state().keys.sealing.seal(bytes).ok());
+    let sealed = sealed.ok_or_else(|| refusal::SERVER_FAULT.because("Sealing the refresh token failed. Try again."))?;
     Ok(format!("{PREFIX}{sealed}"))
 }
 
 pub fn redeem(call: &Call) -> Result<Value, Refusal> {
     let app = call.client_app()?;
     let contents = open(call, call.required("refresh_token")?).ok_or_else(|| {
-        refusal::MALFORMED_GRANT
-            .because("The refresh token is not one that this tenant issued. Send it exactly as it came, or sign in again.")
+        refusal::MALFORMED_GRANT.because(
+            "The refresh token is not one that this tenant issued. Send it exactly as it came, or sign in again.",
+        )
     })?;
     contents.sign_in.check_client(app.app_id(), "refresh token")?;
     let client = call.authenticate(app, contents.platform)?;
@@ -57,9 +50,8 @@ fn open(call: &Call, token: &str) -> Option<Contents> {
 impl Contents {
     fn check_life(&self, call: &Call) -> Result<(), Refusal> {
         if self.generation != call.directory.generation() {
-            return Err(refusal::REVOKED.because(
-                "The refresh token was revoked when the practice tenant was reset. Sign in again.",
-            ));
+            return Err(refusal::REVOKED
+                .because("The refresh token was revoked when the practice tenant was reset. Sign in again."));
         }
         if self.platform == Platform::Spa && call.now >= self.sign_in.at + DAY {
             return Err(refusal::SPA_DAY_OVER.because(format!(

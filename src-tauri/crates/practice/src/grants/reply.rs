@@ -27,18 +27,12 @@ impl SignIn {
         if self.client_id == client_id {
             return Ok(());
         }
-        Err(refusal::INVALID_GRANT.because(format!(
-            "The {what} was issued to another app than '{client_id}'. Use the same client ID."
-        )))
+        Err(refusal::INVALID_GRANT
+            .because(format!("The {what} was issued to another app than '{client_id}'. Use the same client ID.")))
     }
 }
 
-pub fn for_user(
-    call: &Call,
-    client: Client,
-    sign_in: &SignIn,
-    nonce: Option<&str>,
-) -> Result<Value, Refusal> {
+pub fn for_user(call: &Call, client: Client, sign_in: &SignIn, nonce: Option<&str>) -> Result<Value, Refusal> {
     let user = call.user(sign_in.user_id)?;
     let asked = call.scope()?;
     let target = match &asked {
@@ -51,13 +45,7 @@ pub fn for_user(
 
     // Entra picks between 60 and 90 minutes, so that clients do not all come back at once.
     let lifetime = 3600 + i64::from(u16::from_le_bytes(crypto::random())) % 1801;
-    let mut reply = with_access_token(
-        call,
-        client,
-        &target,
-        &Subject::User { user, scopes: &scopes },
-        lifetime,
-    )?;
+    let mut reply = with_access_token(call, client, &target, &Subject::User { user, scopes: &scopes }, lifetime)?;
     let full_names = scopes.iter().copied().chain(target.is_default.then_some(".default"));
     let full_names: Vec<_> = full_names.map(|value| target.full_name(value)).collect();
     reply["scope"] = call.version.pick(scopes.join(" "), full_names.join(" ")).into();
@@ -65,8 +53,7 @@ pub fn for_user(
         reply["refresh_token"] = refresh::issue(call, client.platform, sign_in)?.into();
     }
     if oidc.openid {
-        reply["id_token"] =
-            claims::id_token(call, client.app, user, oidc, sign_in.session_id, nonce)?.into();
+        reply["id_token"] = claims::id_token(call, client.app, user, oidc, sign_in.session_id, nonce)?.into();
     }
     if call.param("client_info") == Some("1") {
         reply["client_info"] = claims::client_info(call, user.id).into();
@@ -101,12 +88,7 @@ pub fn seconds(call: &Call, seconds: i64) -> Value {
 }
 
 /// The values for `scp`: all that is consented, provided that this covers what was asked.
-fn consented<'a>(
-    call: &Call,
-    client: Client,
-    target: &Target<'a>,
-    user: &User,
-) -> Result<Vec<&'a str>, Refusal> {
+fn consented<'a>(call: &Call, client: Client, target: &Target<'a>, user: &User) -> Result<Vec<&'a str>, Refusal> {
     let consented = call.directory.consented(client.app, target.app, user.id);
     let lacking = target.named.iter().find(|scope| !consented.contains(scope));
     let values = consented.iter().map(|scope| scope.value.as_str());

@@ -21,21 +21,11 @@ struct Reset {
 
 pub async fn guard(State(site): State<Site>, request: Request, next: Next) -> Response {
     if request.headers().contains_key(header::ORIGIN) {
-        return failure(
-            StatusCode::FORBIDDEN,
-            "Web pages may not use the practice controls. Send no Origin header.",
-        );
+        return failure(StatusCode::FORBIDDEN, "Web pages may not use the practice controls. Send no Origin header.");
     }
-    if !authorization(request.headers(), "Bearer")
-        .is_some_and(|key| crypto::same(key, &site.state.control_key))
-    {
-        let message =
-            "The control key is missing or wrong. Send the key of this start as a bearer token.";
-        return (
-            [(header::WWW_AUTHENTICATE, "Bearer")],
-            failure(StatusCode::UNAUTHORIZED, message),
-        )
-            .into_response();
+    if !authorization(request.headers(), "Bearer").is_some_and(|key| crypto::same(key, &site.state.control_key)) {
+        let message = "The control key is missing or wrong. Send the key of this start as a bearer token.";
+        return ([(header::WWW_AUTHENTICATE, "Bearer")], failure(StatusCode::UNAUTHORIZED, message)).into_response();
     }
     next.run(request).await
 }
@@ -46,16 +36,11 @@ pub async fn info(State(site): State<Site>) -> Json<Info> {
 
 pub async fn reset(State(site): State<Site>, body: Bytes) -> Response {
     let Ok(Reset { blank }) = serde_json::from_slice(&body) else {
-        return failure(
-            StatusCode::BAD_REQUEST,
-            r#"Nothing was reset. Send {"blank": false} or {"blank": true}."#,
-        );
+        return failure(StatusCode::BAD_REQUEST, r#"Nothing was reset. Send {"blank": false} or {"blank": true}."#);
     };
     match blocking(move || site.state.reset(blank).map(|()| Info::of(&site.state))).await {
         Ok(info) => Json(info).into_response(),
-        Err(error) => {
-            failure(StatusCode::INTERNAL_SERVER_ERROR, &format!("Nothing was reset. {error}"))
-        }
+        Err(error) => failure(StatusCode::INTERNAL_SERVER_ERROR, &format!("Nothing was reset. {error}")),
     }
 }
 

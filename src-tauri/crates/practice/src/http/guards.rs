@@ -9,14 +9,12 @@ use super::Site;
 
 /// Refuses a foreign `Host`, which is how DNS rebinding arrives, and forbids caching and framing.
 pub async fn own_host(State(site): State<Site>, request: Request, next: Next) -> Response {
-    let mut response =
-        if text(request.headers(), "host").is_some_and(|host| is_loopback(host, site.port)) {
-            next.run(request).await
-        } else {
-            let advice =
-                format!("The practice tenant answers only as localhost. Use {}.", site.origin());
-            (StatusCode::MISDIRECTED_REQUEST, advice).into_response()
-        };
+    let mut response = if text(request.headers(), "host").is_some_and(|host| is_loopback(host, site.port)) {
+        next.run(request).await
+    } else {
+        let advice = format!("The practice tenant answers only as localhost. Use {}.", site.origin());
+        (StatusCode::MISDIRECTED_REQUEST, advice).into_response()
+    };
     for (name, value) in [
         (header::CACHE_CONTROL, "no-store, no-cache"),
         (header::PRAGMA, "no-cache"),
@@ -33,9 +31,7 @@ pub async fn own_forms(State(site): State<Site>, request: Request, next: Next) -
     let headers = request.headers();
     let own = format!("{}://{}", site.scheme(), text(headers, "host").unwrap_or_default());
     let foreign = headers.get(header::ORIGIN).is_some_and(|origin| *origin != own)
-        || headers
-            .get("sec-fetch-site")
-            .is_some_and(|from| from != "same-origin" && from != "none");
+        || headers.get("sec-fetch-site").is_some_and(|from| from != "same-origin" && from != "none");
     if foreign && request.method() == Method::POST {
         let advice = "This form came from another site and was refused. Start the sign-in again from your app.";
         return (StatusCode::FORBIDDEN, advice).into_response();
@@ -50,8 +46,7 @@ pub struct NoCors;
 /// Opens endpoints to single-page apps. None of them reads a cookie.
 pub async fn cors(request: Request, next: Next) -> Response {
     let mut response = if request.method() == Method::OPTIONS {
-        let mut response =
-            [(header::ACCESS_CONTROL_ALLOW_METHODS, "GET, POST, OPTIONS")].into_response();
+        let mut response = [(header::ACCESS_CONTROL_ALLOW_METHODS, "GET, POST, OPTIONS")].into_response();
         if let Some(asked) = request.headers().get(header::ACCESS_CONTROL_REQUEST_HEADERS) {
             response.headers_mut().insert(header::ACCESS_CONTROL_ALLOW_HEADERS, asked.clone());
         }
@@ -60,9 +55,7 @@ pub async fn cors(request: Request, next: Next) -> Response {
         next.run(request).await
     };
     if response.extensions().get::<NoCors>().is_none() {
-        response
-            .headers_mut()
-            .insert(header::ACCESS_CONTROL_ALLOW_ORIGIN, HeaderValue::from_static("*"));
+        response.headers_mut().insert(header::ACCESS_CONTROL_ALLOW_ORIGIN, HeaderValue::from_static("*"));
     }
     response
 }

@@ -33,8 +33,7 @@ pub struct Site {
 }
 
 pub fn serve_tls(loopback: Loopback, config: Arc<ServerConfig>, state: Arc<State>) -> Server {
-    let listeners =
-        loopback.listeners.into_iter().map(|tcp| tls::TlsListener::new(tcp, config.clone().into()));
+    let listeners = loopback.listeners.into_iter().map(|tcp| tls::TlsListener::new(tcp, config.clone().into()));
     Server::start(loopback.port, listeners, router(Site { state, port: loopback.port, tls: true }))
 }
 
@@ -77,15 +76,9 @@ fn for_programs() -> Router<Site> {
         .route("/graph/{*path}", any(graph::unknown));
     VERSIONS.iter().fold(graph, |router, v| {
         router
-            .route(
-                &format!("/{{tenant}}{v}/.well-known/openid-configuration"),
-                get(discovery::configuration),
-            )
+            .route(&format!("/{{tenant}}{v}/.well-known/openid-configuration"), get(discovery::configuration))
             .route(&format!("/{{tenant}}/discovery{v}/keys"), get(discovery::keys))
-            .route(
-                &format!("/{{tenant}}/oauth2{v}/token"),
-                post(grants::token).fallback(grants::post_only),
-            )
+            .route(&format!("/{{tenant}}/oauth2{v}/token"), post(grants::token).fallback(grants::post_only))
             .route(
                 &format!("/{{tenant}}/oauth2{v}/devicecode"),
                 post(grants::device::start).fallback(grants::post_only),
@@ -100,14 +93,8 @@ fn for_browsers() -> Router<Site> {
         .route("/devicelogin", get(device_login::show).post(device_login::submit));
     VERSIONS.iter().fold(shared, |router, v| {
         router
-            .route(
-                &format!("/{{tenant}}/oauth2{v}/authorize"),
-                get(authorize::authorize).post(authorize::authorize),
-            )
-            .route(
-                &format!("/{{tenant}}/oauth2{v}/logout"),
-                get(session::logout).post(session::logout),
-            )
+            .route(&format!("/{{tenant}}/oauth2{v}/authorize"), get(authorize::authorize).post(authorize::authorize))
+            .route(&format!("/{{tenant}}/oauth2{v}/logout"), get(session::logout).post(session::logout))
             .route(&format!("/{{tenant}}{v}/adminconsent"), get(admin_consent::admin_consent))
     })
 }

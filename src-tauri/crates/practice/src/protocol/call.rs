@@ -61,19 +61,13 @@ impl FromRequest<Site> for Call {
             directory: site.state.store.current(),
             now: site.state.clock.now(),
             tenant: segments.next().unwrap_or_default().to_ascii_lowercase(),
-            version: if segments.any(|segment| segment == "v2.0") {
-                Version::V2
-            } else {
-                Version::V1
-            },
+            version: if segments.any(|segment| segment == "v2.0") { Version::V2 } else { Version::V1 },
             headers: parts.headers,
             params: HashMap::new(),
         };
         match params {
             Ok(params) => Ok(Self { params, ..call }),
-            Err(refusal)
-                if call.header("accept").is_some_and(|accept| accept.contains("text/html")) =>
-            {
+            Err(refusal) if call.header("accept").is_some_and(|accept| accept.contains("text/html")) => {
                 Err(call.page(Err(refusal)))
             }
             Err(refusal) => Err(call.json(Err(refusal))),
@@ -107,12 +101,10 @@ impl Call {
             "organizations" => Ok(Authority::Organizations),
             _ if name == DOMAIN || guid(name) == Some(own) => Ok(Authority::Tenant),
             _ if name == "consumers" || guid(name).is_some() || is_domain(name) => {
-                Err(refusal::UNKNOWN_TENANT
-                    .because(format!("There is no tenant '{name}' here. {advice}")))
+                Err(refusal::UNKNOWN_TENANT.because(format!("There is no tenant '{name}' here. {advice}")))
             }
-            _ => Err(refusal::MALFORMED_TENANT.because(format!(
-                "The tenant '{name}' is neither a GUID nor a domain name. {advice}"
-            ))),
+            _ => Err(refusal::MALFORMED_TENANT
+                .because(format!("The tenant '{name}' is neither a GUID nor a domain name. {advice}"))),
         }
     }
 
@@ -122,8 +114,7 @@ impl Call {
             return Ok(());
         }
         let tenant = &self.tenant;
-        Err(refusal::TENANT_NEEDED
-            .because(format!("{what} needs a tenant's ID or domain in place of '{tenant}'.")))
+        Err(refusal::TENANT_NEEDED.because(format!("{what} needs a tenant's ID or domain in place of '{tenant}'.")))
     }
 
     /// `scope`, or what a v1 request's `resource` comes to: v1 always gives ID and refresh tokens.
@@ -140,8 +131,7 @@ impl Call {
     }
 
     pub fn required_scope(&self) -> Result<String, Refusal> {
-        self.scope()?
-            .ok_or_else(|| missing(if self.version == Version::V1 { "resource" } else { "scope" }))
+        self.scope()?.ok_or_else(|| missing(if self.version == Version::V1 { "resource" } else { "scope" }))
     }
 
     /// A v1 sign-in may leave its resource out.
@@ -160,8 +150,9 @@ impl Call {
                 "The account '{}' is disabled. Enable it, or use another.",
                 user.user_principal_name
             ))),
-            None => Err(refusal::UNKNOWN_USER
-                .because(format!("The user '{id}' has been deleted. Sign in as another."))),
+            None => {
+                Err(refusal::UNKNOWN_USER.because(format!("The user '{id}' has been deleted. Sign in as another.")))
+            }
         }
     }
 
@@ -206,20 +197,17 @@ pub(super) fn missing(name: &str) -> Refusal {
 async fn read_params(parts: &Parts, body: Body) -> Result<HashMap<String, String>, Refusal> {
     let query = parts.uri.query().unwrap_or_default();
     if query.len() > QUERY_LIMIT {
-        return Err(refusal::TOO_LARGE
-            .because(format!("The query is longer than {QUERY_LIMIT} bytes. Shorten it.")));
+        return Err(refusal::TOO_LARGE.because(format!("The query is longer than {QUERY_LIMIT} bytes. Shorten it.")));
     }
     if parts.method != Method::POST {
         return parse(query.as_bytes());
     }
     let Ok(Ok(bytes)) = tokio::time::timeout(BODY_TIME, to_bytes(body, BODY_LIMIT)).await else {
-        return Err(refusal::TOO_LARGE.because(format!(
-            "The body is longer than {BODY_LIMIT} bytes or did not arrive whole. Send less."
-        )));
+        return Err(refusal::TOO_LARGE
+            .because(format!("The body is longer than {BODY_LIMIT} bytes or did not arrive whole. Send less.")));
     };
     let media_type = text(&parts.headers, "content-type").and_then(|value| value.split(';').next());
-    let is_form = media_type
-        .is_some_and(|name| name.trim().eq_ignore_ascii_case("application/x-www-form-urlencoded"));
+    let is_form = media_type.is_some_and(|name| name.trim().eq_ignore_ascii_case("application/x-www-form-urlencoded"));
     parse(if is_form { &bytes } else { &[] })
 }
 
@@ -227,16 +215,15 @@ fn parse(encoded: &[u8]) -> Result<HashMap<String, String>, Refusal> {
     let mut params = HashMap::new();
     for (name, value) in form_urlencoded::parse(encoded) {
         if params.insert(name.to_string(), value.into_owned()).is_some() {
-            return Err(refusal::REPEATED_PARAMETER
-                .because(format!("The parameter '{name}' came twice. Send it once.")));
+            return Err(
+                refusal::REPEATED_PARAMETER.because(format!("The parameter '{name}' came twice. Send it once."))
+            );
         }
     }
     Ok(params)
 }
 
 fn is_domain(name: &str) -> bool {
-    let is_label = |label: &str| {
-        !label.is_empty() && label.bytes().all(|c| c.is_ascii_alphanumeric() || c == b'-')
-    };
+    let is_label = |label: &str| !label.is_empty() && label.bytes().all(|c| c.is_ascii_alphanumeric() || c == b'-');
     name.contains('.') && name.split('.').all(is_label)
 }

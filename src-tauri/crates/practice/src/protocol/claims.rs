@@ -26,19 +26,12 @@ pub fn access_token(
     lifetime: i64,
 ) -> Result<String, Refusal> {
     let api = target.app;
-    let version = if api.registration.api.requested_access_token_version == Some(2) {
-        Version::V2
-    } else {
-        Version::V1
-    };
-    let audience =
-        version.pick(target.name, None).map_or_else(|| api.app_id().to_string(), str::to_owned);
+    let version =
+        if api.registration.api.requested_access_token_version == Some(2) { Version::V2 } else { Version::V1 };
+    let audience = version.pick(target.name, None).map_or_else(|| api.app_id().to_string(), str::to_owned);
     let mut claims = Claims::new(call, version, audience, lifetime);
     claims.set(version.pick("appid", "azp"), json!(client.app.app_id()));
-    claims.set(
-        version.pick("appidacr", "azpacr"),
-        if client.platform == Platform::Web { "1" } else { "0" },
-    );
+    claims.set(version.pick("appidacr", "azpacr"), if client.platform == Platform::Web { "1" } else { "0" });
     match subject {
         Subject::App => claims.add_app(client.app, api),
         Subject::User { user, scopes } => {
@@ -51,11 +44,7 @@ pub fn access_token(
         }
     }
     let key = &call.state().keys.signing;
-    if api.is_graph() {
-        jwt::sign_for_graph(key, &claims.finish())
-    } else {
-        jwt::sign(key, version, &claims.finish())
-    }
+    if api.is_graph() { jwt::sign_for_graph(key, &claims.finish()) } else { jwt::sign(key, version, &claims.finish()) }
 }
 
 /// The endpoint picks the version.
@@ -67,8 +56,7 @@ pub fn id_token(
     session_id: Uuid,
     nonce: Option<&str>,
 ) -> Result<String, Refusal> {
-    let mut claims =
-        Claims::new(call, call.version, client.app_id().to_string(), ID_TOKEN_LIFETIME);
+    let mut claims = Claims::new(call, call.version, client.app_id().to_string(), ID_TOKEN_LIFETIME);
     claims.add_user(user, client);
     claims.set("sid", json!(session_id));
     if oidc.profile {

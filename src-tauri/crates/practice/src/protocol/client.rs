@@ -36,16 +36,13 @@ impl Call {
     pub fn client_app(&self) -> Result<App<'_>, Refusal> {
         let authority = self.authority()?;
         let basic_id = self.basic().map(|(id, _)| id);
-        let id =
-            self.param("client_id").or(basic_id.as_deref()).ok_or_else(|| missing("client_id"))?;
+        let id = self.param("client_id").or(basic_id.as_deref()).ok_or_else(|| missing("client_id"))?;
         if basic_id.as_deref().is_some_and(|basic_id| !basic_id.eq_ignore_ascii_case(id)) {
             return Err(refusal::BAD_PARAMETER
                 .because("'client_id' and the Authorization header name different apps. Send the same ID in both."));
         }
         let app = self.app_with_id(id)?;
-        if authority != Authority::Tenant
-            && app.registration.sign_in_audience == SignInAudience::ThisTenant
-        {
+        if authority != Authority::Tenant && app.registration.sign_in_audience == SignInAudience::ThisTenant {
             return Err(refusal::SINGLE_TENANT_APP.because(format!(
                 "Application {app} is for one tenant only, so it cannot use /common or /organizations. Put the tenant's ID in the authority."
             )));
@@ -61,9 +58,8 @@ impl Call {
         };
         match self.directory.app(registration.app_id) {
             Some(app) if app.principal.account_enabled => Ok(app),
-            Some(app) => Err(refusal::CLIENT_DISABLED.because(format!(
-                "Application {app} is disabled. Enable it under Enterprise applications."
-            ))),
+            Some(app) => Err(refusal::CLIENT_DISABLED
+                .because(format!("Application {app} is disabled. Enable it under Enterprise applications."))),
             None => Err(refusal::CLIENT_WITHOUT_PRINCIPAL.because(format!(
                 "Application '{id}' ({}) has no service principal in this tenant. Create one.",
                 registration.display_name
@@ -75,16 +71,10 @@ impl Call {
         self.credential().is_some()
     }
 
-    pub fn authenticate<'a>(
-        &self,
-        app: App<'a>,
-        platform: Platform,
-    ) -> Result<Client<'a>, Refusal> {
+    pub fn authenticate<'a>(&self, app: App<'a>, platform: Platform) -> Result<Client<'a>, Refusal> {
         check_origin(app, platform, self.headers.contains_key(ORIGIN))?;
         match (platform, self.credential()) {
-            (Platform::Web, Some(Credential::Secret(secret))) => {
-                check_secret(app, &secret, self.now)?
-            }
+            (Platform::Web, Some(Credential::Secret(secret))) => check_secret(app, &secret, self.now)?,
             (Platform::Web, Some(Credential::Assertion(assertion))) => {
                 return Err(refuse_assertion(app, &assertion));
             }
@@ -104,11 +94,8 @@ impl Call {
     }
 
     fn credential(&self) -> Option<Credential> {
-        let assertion = self
-            .param("client_assertion")
-            .map(|assertion| Credential::Assertion(assertion.to_owned()));
-        let secret =
-            || self.param("client_secret").map(str::to_owned).or_else(|| Some(self.basic()?.1));
+        let assertion = self.param("client_assertion").map(|assertion| Credential::Assertion(assertion.to_owned()));
+        let secret = || self.param("client_secret").map(str::to_owned).or_else(|| Some(self.basic()?.1));
         assertion.or_else(|| secret().filter(|secret| !secret.is_empty()).map(Credential::Secret))
     }
 
@@ -116,9 +103,7 @@ impl Call {
     fn basic(&self) -> Option<(String, String)> {
         let Bytes(bytes) = authorization(&self.headers, "Basic")?.to_owned().try_into().ok()?;
         let (id, secret) = str::from_utf8(&bytes).ok()?.split_once(':')?;
-        let decode = |text: &str| {
-            percent_decode_str(&text.replace('+', " ")).decode_utf8_lossy().into_owned()
-        };
+        let decode = |text: &str| percent_decode_str(&text.replace('+', " ")).decode_utf8_lossy().into_owned();
         Some((decode(id), decode(secret)))
     }
 }

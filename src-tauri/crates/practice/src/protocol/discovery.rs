@@ -21,10 +21,8 @@ pub async fn keys(call: Call) -> Response {
 
 /// The tenant as endpoints name it, and the issuer, which is a template on the shared endpoints.
 fn tenant_names(call: &Call) -> Result<(String, String), Refusal> {
-    let authority = call.authority().map_err(|refusal| Refusal {
-        kind: refusal.kind.with_error("invalid_tenant"),
-        ..refusal
-    })?;
+    let authority =
+        call.authority().map_err(|refusal| Refusal { kind: refusal.kind.with_error("invalid_tenant"), ..refusal })?;
     let id = call.directory.tenant_id().to_string();
     let (path, issuer) = match authority {
         Authority::Tenant => (id.as_str(), id.as_str()),
@@ -39,8 +37,7 @@ fn document(call: &Call, tenant: &str, issuer: &str) -> Value {
     let (own, browser) = (call.site.origin(), &call.state().hosts.http);
     let version = call.version;
     let v2 = version.pick("", "/v2.0");
-    let mut claims =
-        vec!["sub", "iss", "aud", "exp", "iat", "nonce", "name", "tid", "ver", "email"];
+    let mut claims = vec!["sub", "iss", "aud", "exp", "iat", "nonce", "name", "tid", "ver", "email"];
     claims.extend(version.pick(&["amr", "given_name", "family_name"][..], &["preferred_username"]));
     let mut document = json!({
         "issuer": issuer,

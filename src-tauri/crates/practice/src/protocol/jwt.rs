@@ -43,8 +43,7 @@ pub fn unverified_claims(token: &str) -> Option<Value> {
 
 /// Whether `now` lies between `nbf` and `exp`.
 pub fn is_current(claims: &Value, now: i64) -> bool {
-    claims["nbf"].as_i64().is_some_and(|start| start <= now)
-        && claims["exp"].as_i64().is_some_and(|end| now < end)
+    claims["nbf"].as_i64().is_some_and(|start| start <= now) && claims["exp"].as_i64().is_some_and(|end| now < end)
 }
 
 fn graph_header(key: &SigningKey, nonce: &str) -> String {
@@ -52,14 +51,11 @@ fn graph_header(key: &SigningKey, nonce: &str) -> String {
 }
 
 fn signature(key: &SigningKey, message: &str) -> Result<String, Refusal> {
-    key.sign(message)
-        .map(base64url)
-        .map_err(|_| refusal::SERVER_FAULT.because("Signing the token failed. Try again."))
+    key.sign(message).map(base64url).map_err(|_| refusal::SERVER_FAULT.because("Signing the token failed. Try again."))
 }
 
 fn verified(key: &SigningKey, header: &str, payload: &str, signature: &str) -> Option<Value> {
-    key.has_signed(&format!("{header}.{payload}"), &from_base64url(signature)?)
-        .then(|| decode(payload))?
+    key.has_signed(&format!("{header}.{payload}"), &from_base64url(signature)?).then(|| decode(payload))?
 }
 
 fn segments(token: &str) -> Option<[&str; 3]> {

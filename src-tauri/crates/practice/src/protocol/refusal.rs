@@ -170,8 +170,5 @@ impl Trace {
 
 /// A time as Entra's errors write it.
 pub fn timestamp(time: i64) -> String {
-    Timestamp::from_second(time)
-        .unwrap_or(Timestamp::MAX)
-        .strftime("%Y-%m-%d %H:%M:%SZ")
-        .to_string()
+    Timestamp::from_second(time).unwrap_or(Timestamp::MAX).strftime("%Y-%m-%d %H:%M:%SZ").to_string()
 }

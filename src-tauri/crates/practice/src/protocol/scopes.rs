@@ -42,30 +42,22 @@ impl<'a> Scopes<'a> {
         let asked: Vec<_> = api_scopes(text).collect();
         let defaults = asked.iter().filter(|(_, value)| *value == DEFAULT).count();
         if defaults != 0 && defaults != asked.len() {
-            return Err(refusal::BAD_SCOPE.because(format!(
-                "The scope '{text}' mixes .default with named scopes. Ask for one or the other."
-            )));
+            return Err(refusal::BAD_SCOPE
+                .because(format!("The scope '{text}' mixes .default with named scopes. Ask for one or the other.")));
         }
         let mut targets: Vec<Target> = Vec::new();
         for (name, value) in asked {
             let app = find_api(call, name, channel)?;
-            let named =
-                (value != DEFAULT).then(|| find_scope(app, name, value, channel)).transpose()?;
+            let named = (value != DEFAULT).then(|| find_scope(app, name, value, channel)).transpose()?;
             match targets.iter_mut().find(|target| target.app.app_id() == app.app_id()) {
                 Some(target) => target.named.extend(named),
-                None => targets.push(Target {
-                    app,
-                    name,
-                    is_default: named.is_none(),
-                    named: Vec::from_iter(named),
-                }),
+                None => targets.push(Target { app, name, is_default: named.is_none(), named: Vec::from_iter(named) }),
             }
         }
         if targets.is_empty() {
             if !(oidc.openid || oidc.profile || oidc.email) {
-                return Err(refusal::BAD_SCOPE.because(format!(
-                    "The scope '{text}' asks for nothing. Add 'openid' or an API's scope."
-                )));
+                return Err(refusal::BAD_SCOPE
+                    .because(format!("The scope '{text}' asks for nothing. Add 'openid' or an API's scope.")));
             }
             let app = find_api(call, None, channel)?;
             targets.push(Target { app, name: None, is_default: false, named: Vec::new() });
@@ -92,10 +84,7 @@ impl<'a> Scopes<'a> {
 impl Target<'_> {
     /// The rules that hold before consent is looked at, whenever `client` acts for `user`.
     pub fn admit(&self, call: &Call, client: App, user: &User) -> Result<(), Refusal> {
-        if self.is_default
-            && self.app.app_id() == client.app_id()
-            && self.name.and_then(guid).is_none()
-        {
+        if self.is_default && self.app.app_id() == client.app_id() && self.name.and_then(guid).is_none() {
             return Err(refusal::ITSELF_BY_URI.because(format!(
                 "Application {client} asks for a token for itself by its URI. Name it by its client ID."
             )));
@@ -154,10 +143,7 @@ fn find_api<'a>(call: &'a Call, name: Option<&str>, channel: Channel) -> Result<
     let (directory, name) = (&call.directory, name.unwrap_or(microsoft_graph::URI));
     // The Azure CLI writes Graph's address with a final slash.
     let address = name.strip_suffix('/').unwrap_or(name);
-    let id = if [microsoft_graph::URI, &call.state().hosts.graph]
-        .iter()
-        .any(|own| own.eq_ignore_ascii_case(address))
-    {
+    let id = if [microsoft_graph::URI, &call.state().hosts.graph].iter().any(|own| own.eq_ignore_ascii_case(address)) {
         Some(microsoft_graph::APP_ID)
     } else {
         guid(name).or_else(|| Some(directory.application_with_uri(name)?.app_id))
@@ -182,20 +168,12 @@ fn find_scope<'a>(
     value: &str,
     channel: Channel,
 ) -> Result<&'a PermissionScope, Refusal> {
-    app.registration.scopes().find(|scope| scope.value.eq_ignore_ascii_case(value)).ok_or_else(
-        || {
-            let kind = if channel == Channel::Browser {
-                refusal::UNKNOWN_SCOPE
-            } else {
-                refusal::BAD_SCOPE
-            };
-            let advice = match name {
-                Some(_) => "Ask for one that is listed under Expose an API.",
-                None => {
-                    "A bare name means Microsoft Graph; put your API's URI and a slash before it."
-                }
-            };
-            kind.because(format!("There is no scope '{value}' on the resource {app}. {advice}"))
-        },
-    )
+    app.registration.scopes().find(|scope| scope.value.eq_ignore_ascii_case(value)).ok_or_else(|| {
+        let kind = if channel == Channel::Browser { refusal::UNKNOWN_SCOPE } else { refusal::BAD_SCOPE };
+        let advice = match name {
+            Some(_) => "Ask for one that is listed under Expose an API.",
+            None => "A bare name means Microsoft Graph; put your API's URI and a slash before it.",
+        };
+        kind.because(format!("There is no scope '{value}' on the resource {app}. {advice}"))
+    })
 }

@@ -11,11 +11,7 @@ pub async fn admin_consent(call: Call) -> Response {
 }
 
 pub(super) fn granted(call: &Call, path: &ReturnPath, scope: &str) -> Response {
-    path.send(vec![
-        marker(),
-        ("tenant", call.directory.tenant_id().to_string()),
-        ("scope", scope.to_owned()),
-    ])
+    path.send(vec![marker(), ("tenant", call.directory.tenant_id().to_string()), ("scope", scope.to_owned())])
 }
 
 pub(super) fn declined(call: &Call, path: &ReturnPath, refusal: Refusal) -> Response {
@@ -33,12 +29,8 @@ fn start(call: &Call) -> Result<Response, Refusal> {
     if let Err(refusal) = Scopes::parse(call, &scope, Channel::Browser) {
         return Ok(refuse(call, &path, &refusal));
     }
-    let interaction = Interaction {
-        client_id: app.app_id(),
-        scope,
-        ask_again: true,
-        purpose: Purpose::AdminConsent(path),
-    };
+    let interaction =
+        Interaction { client_id: app.app_id(), scope, ask_again: true, purpose: Purpose::AdminConsent(path) };
     interaction.show_picker(call, call.param("login_hint"))
 }
 

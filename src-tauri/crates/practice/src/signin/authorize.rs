@@ -25,10 +25,7 @@ pub async fn authorize(call: Call) -> Response {
 impl CodeRequest {
     pub fn send_code(&self, call: &Call, sign_in: SignIn) -> Response {
         let mut fields = vec![("session_state", sign_in.session_id.to_string())];
-        fields.extend(
-            self.wants_client_info
-                .then(|| ("client_info", claims::client_info(call, sign_in.user_id))),
-        );
+        fields.extend(self.wants_client_info.then(|| ("client_info", claims::client_info(call, sign_in.user_id))));
         let Self { path, challenge, nonce, .. } = self.clone();
         let code = Code { sign_in, redirect: path.redirect, challenge, nonce, used: false };
         fields.insert(0, ("code", call.state().codes.add(code, call.now)));
@@ -52,34 +49,23 @@ fn start(call: &Call) -> Result<Response, Refusal> {
     }
     let (prompt, hint) = (call.param("prompt"), call.param("login_hint"));
     let ask_again = prompt == Some("consent");
-    let interaction =
-        Interaction { client_id: app.app_id(), scope, ask_again, purpose: Purpose::Code(request) };
+    let interaction = Interaction { client_id: app.app_id(), scope, ask_again, purpose: Purpose::Code(request) };
     match (prompt, session_for(call, hint)) {
-        (Some("none"), session) => Ok(silently(call, &interaction, session)
-            .unwrap_or_else(|refusal| path.refuse(call, &refusal))),
-        (None | Some("consent"), Some(session)) => interaction.proceed(call, &session),
-        (None | Some("consent" | "login" | "select_account"), _) => {
-            interaction.show_picker(call, hint)
+        (Some("none"), session) => {
+            Ok(silently(call, &interaction, session).unwrap_or_else(|refusal| path.refuse(call, &refusal)))
         }
-        (Some(other), _) => Err(refusal::BAD_PARAMETER.because(format!(
-            "The prompt '{other}' is unknown. Use login, none, consent or select_account."
-        ))),
+        (None | Some("consent"), Some(session)) => interaction.proceed(call, &session),
+        (None | Some("consent" | "login" | "select_account"), _) => interaction.show_picker(call, hint),
+        (Some(other), _) => Err(refusal::BAD_PARAMETER
+            .because(format!("The prompt '{other}' is unknown. Use login, none, consent or select_account."))),
     }
 }
 
-fn check(
-    call: &Call,
-    request: &CodeRequest,
-    response_type: &str,
-    scope: &str,
-) -> Result<(), Refusal> {
+fn check(call: &Call, request: &CodeRequest, response_type: &str, scope: &str) -> Result<(), Refusal> {
     if response_type != "code" {
         let implicit = response_type.split(' ').any(|word| word == "id_token");
-        let kind =
-            if implicit { refusal::IMPLICIT_ID_TOKEN } else { refusal::UNKNOWN_RESPONSE_TYPE };
-        return Err(kind.because(format!(
-            "The response_type '{response_type}' is not enabled for this app. Use code."
-        )));
+        let kind = if implicit { refusal::IMPLICIT_ID_TOKEN } else { refusal::UNKNOWN_RESPONSE_TYPE };
+        return Err(kind.because(format!("The response_type '{response_type}' is not enabled for this app. Use code.")));
     }
     let redirect = &request.path.redirect;
     if redirect.platform == Platform::Spa && request.challenge.is_none() {
@@ -99,15 +85,9 @@ fn session_for(call: &Call, login_hint: Option<&str>) -> Option<Session> {
 }
 
 /// `prompt=none`: whatever would need a page is a refusal.
-fn silently(
-    call: &Call,
-    interaction: &Interaction,
-    session: Option<Session>,
-) -> Result<Response, Refusal> {
+fn silently(call: &Call, interaction: &Interaction, session: Option<Session>) -> Result<Response, Refusal> {
     let session = session.ok_or_else(|| {
-        refusal::NOT_SIGNED_IN.because(
-            "The user is not signed in, and prompt=none forbids asking. Sign in without it.",
-        )
+        refusal::NOT_SIGNED_IN.because("The user is not signed in, and prompt=none forbids asking. Sign in without it.")
     })?;
     match interaction.permissions(call, call.user(session.user_id)?)?.first() {
         None => interaction.finish(call, &session),

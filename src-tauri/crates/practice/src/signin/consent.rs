@@ -2,9 +2,7 @@
 
 use uuid::Uuid;
 
-use crate::directory::{
-    App, AppRole, ConsentBy, MemberType, PermissionScope, ResourceAccess, User, microsoft_graph,
-};
+use crate::directory::{App, AppRole, ConsentBy, MemberType, PermissionScope, ResourceAccess, User, microsoft_graph};
 use crate::error::blocking;
 use crate::protocol::{Call, Refusal, Scopes, Target, refusal};
 
@@ -33,12 +31,7 @@ pub enum Asking<'a> {
 }
 
 /// Empty when no page is needed.
-pub fn needed(
-    call: &Call,
-    client: App,
-    scopes: &Scopes,
-    asking: Asking,
-) -> Result<Vec<Permission>, Refusal> {
+pub fn needed(call: &Call, client: App, scopes: &Scopes, asking: Asking) -> Result<Vec<Permission>, Refusal> {
     let mut list = List { call, asking, permissions: Vec::new() };
     for target in &scopes.targets {
         if target.is_default {
@@ -53,11 +46,7 @@ pub fn needed(
     if let Some(graph) = call.directory.app(microsoft_graph::APP_ID)
         && !(list.permissions.is_empty() && list.is_settled(client, graph))
     {
-        for scope in graph
-            .registration
-            .scopes()
-            .filter(|scope| scopes.oidc.names().any(|name| name == scope.value))
-        {
+        for scope in graph.registration.scopes().filter(|scope| scopes.oidc.names().any(|name| name == scope.value)) {
             list.add_scope(client, graph, scope);
         }
     }
@@ -65,11 +54,7 @@ pub fn needed(
 }
 
 /// Grants exactly `permissions`, for one user or for all.
-pub async fn record(
-    call: &Call,
-    permissions: Vec<Permission>,
-    user: Option<Uuid>,
-) -> Result<(), Refusal> {
+pub async fn record(call: &Call, permissions: Vec<Permission>, user: Option<Uuid>) -> Result<(), Refusal> {
     let store = call.state().store.clone();
     let save = move || {
         Ok(store.change(|objects| {
@@ -81,9 +66,7 @@ pub async fn record(
             }
         })?)
     };
-    blocking(save).await.map_err(|error| {
-        refusal::SERVER_FAULT.because(format!("The consent was not saved. {error}"))
-    })
+    blocking(save).await.map_err(|error| refusal::SERVER_FAULT.because(format!("The consent was not saved. {error}")))
 }
 
 struct List<'a> {
@@ -101,12 +84,9 @@ impl List<'_> {
             return Ok(());
         }
         self.add_listed(client);
-        let is_listed =
-            self.permissions.iter().any(|permission| permission.api_principal == api.principal.id);
+        let is_listed = self.permissions.iter().any(|permission| permission.api_principal == api.principal.id);
         let is_usable = match self.asking {
-            Asking::User(user) | Asking::UserAgain(user) => {
-                is_listed || self.has_consent(client, api, user)
-            }
+            Asking::User(user) | Asking::UserAgain(user) => is_listed || self.has_consent(client, api, user),
             Asking::Administrator => !self.permissions.is_empty(),
         };
         if !is_usable {
@@ -125,9 +105,7 @@ impl List<'_> {
         for required in &client.registration.required_resource_access {
             let Some(api) = self.call.directory.app(required.resource_app_id) else { continue };
             let lists = |access| required.resource_access.contains(&access);
-            for scope in
-                api.registration.scopes().filter(|scope| lists(ResourceAccess::Scope(scope.id)))
-            {
+            for scope in api.registration.scopes().filter(|scope| lists(ResourceAccess::Scope(scope.id))) {
                 self.add_scope(client, api, scope);
             }
             let roles = api.registration.roles_for(MemberType::Application);
@@ -143,12 +121,8 @@ impl List<'_> {
         {
             return;
         }
-        let permission =
-            Permission::new(client, api, &scope.value, &scope.admin_consent_display_name);
-        self.add(Permission {
-            needs_administrator: scope.consent_by == ConsentBy::Admin,
-            ..permission
-        });
+        let permission = Permission::new(client, api, &scope.value, &scope.admin_consent_display_name);
+        self.add(Permission { needs_administrator: scope.consent_by == ConsentBy::Admin, ..permission });
     }
 
     fn add_role(&mut self, client: App, api: App, role: &AppRole) {

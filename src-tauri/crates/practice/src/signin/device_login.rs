@@ -22,20 +22,15 @@ pub async fn submit(call: Call) -> Response {
 }
 
 /// Gives the device its answer: a sign-in, or none if the user declined.
-pub(super) fn decide(
-    call: &Call,
-    device_code: &str,
-    sign_in: Option<SignIn>,
-) -> Result<Response, Refusal> {
+pub(super) fn decide(call: &Call, device_code: &str, sign_in: Option<SignIn>) -> Result<Response, Refusal> {
     let title = if sign_in.is_some() { "You have signed in" } else { "The sign-in was cancelled" };
-    let decided =
-        call.state().devices.update(device_code, call.now, |device| match device.progress {
-            Progress::Pending => {
-                device.progress = sign_in.map_or(Progress::Declined, Progress::Approved);
-                Ok(())
-            }
-            _ => Err(Gone::Unknown),
-        });
+    let decided = call.state().devices.update(device_code, call.now, |device| match device.progress {
+        Progress::Pending => {
+            device.progress = sign_in.map_or(Progress::Declined, Progress::Approved);
+            Ok(())
+        }
+        _ => Err(Gone::Unknown),
+    });
     decided.flatten().map_err(gone)?;
     Ok(pages::message(title, "Go back to your app. You can close this tab."))
 }

@@ -48,9 +48,7 @@ pub async fn submit(call: Call) -> Response {
 impl Interaction {
     pub fn show_picker(self, call: &Call, login_hint: Option<&str>) -> Result<Response, Refusal> {
         let mut users: Vec<&User> = call.directory.users().iter().collect();
-        users.sort_by_key(|user| {
-            !login_hint.is_some_and(|hint| user.user_principal_name.eq_ignore_ascii_case(hint))
-        });
+        users.sort_by_key(|user| !login_hint.is_some_and(|hint| user.user_principal_name.eq_ignore_ascii_case(hint)));
         let form = self.form(call, None)?;
         Ok(pages::picker(&form, &users, matches!(self.purpose, Purpose::Device { .. })))
     }
@@ -67,8 +65,7 @@ impl Interaction {
         if permissions.is_empty() {
             return self.finish(call, session);
         }
-        if let Some(permission) =
-            permissions.iter().find(|one| one.needs_administrator || self.is_for_everyone())
+        if let Some(permission) = permissions.iter().find(|one| one.needs_administrator || self.is_for_everyone())
             && !user.is_administrator
         {
             return Err(refusal::ADMINISTRATOR_NEEDED.because(format!(
@@ -85,8 +82,7 @@ impl Interaction {
 
     /// What must be consented to, once `user` is found to be allowed in.
     pub fn permissions(&self, call: &Call, user: &User) -> Result<Vec<Permission>, Refusal> {
-        let (client, scopes) =
-            (self.client(call)?, Scopes::parse(call, &self.scope, Channel::Browser)?);
+        let (client, scopes) = (self.client(call)?, Scopes::parse(call, &self.scope, Channel::Browser)?);
         if self.is_for_everyone() {
             return consent::needed(call, client, &scopes, Asking::Administrator);
         }
@@ -112,17 +108,13 @@ impl Interaction {
         match &self.purpose {
             Purpose::Code(request) => Ok(request.send_code(call, sign_in)),
             Purpose::AdminConsent(path) => Ok(admin_consent::granted(call, path, &self.scope)),
-            Purpose::Device { device_code } => {
-                device_login::decide(call, device_code, Some(sign_in))
-            }
+            Purpose::Device { device_code } => device_login::decide(call, device_code, Some(sign_in)),
         }
     }
 
     fn decline(&self, call: &Call) -> Result<Response, Refusal> {
-        let refusal = refusal::DECLINED.because(format!(
-            "The user declined to give application {} access. Ask again.",
-            self.client(call)?
-        ));
+        let refusal = refusal::DECLINED
+            .because(format!("The user declined to give application {} access. Ask again.", self.client(call)?));
         match &self.purpose {
             Purpose::Code(request) => Ok(request.path.refuse(call, &refusal)),
             Purpose::AdminConsent(path) => Ok(admin_consent::declined(call, path, refusal)),
@@ -132,24 +124,16 @@ impl Interaction {
 
     fn pick(&self, call: &Call, name: &str) -> Result<Response, Refusal> {
         let users = call.directory.users();
-        let user = users
-            .iter()
-            .find(|user| user.user_principal_name.eq_ignore_ascii_case(name))
-            .ok_or_else(|| {
-                refusal::UNKNOWN_USER
-                    .because(format!("There is no account '{name}' here. Pick one from the list."))
-            })?;
+        let user = users.iter().find(|user| user.user_principal_name.eq_ignore_ascii_case(name)).ok_or_else(|| {
+            refusal::UNKNOWN_USER.because(format!("There is no account '{name}' here. Pick one from the list."))
+        })?;
         let session = Session { id: Uuid::new_v4(), user_id: user.id, client_id: self.client_id };
         // A user who is refused gets no session, so that the next try offers the accounts again.
         let response = self.proceed(call, &session)?;
         Ok(session.begin(call, response))
     }
 
-    fn form<'a>(
-        &'a self,
-        call: &'a Call,
-        consent: Option<(Session, Vec<Permission>)>,
-    ) -> Result<Form<'a>, Refusal> {
+    fn form<'a>(&'a self, call: &'a Call, consent: Option<(Session, Vec<Permission>)>) -> Result<Form<'a>, Refusal> {
         Ok(Form {
             app_name: &self.client(call)?.registration.display_name,
             key: call.state().shown.add(Shown { interaction: self.clone(), consent }, call.now),
@@ -184,8 +168,7 @@ pub struct Form<'a> {
 async fn next_step(call: &Call) -> Result<Response, Refusal> {
     let Shown { interaction, consent } =
         call.state().shown.get(call.required("page")?, call.now).map_err(|_| {
-            refusal::STALE_PAGE
-                .because("This page has expired. Start the sign-in again from your app.")
+            refusal::STALE_PAGE.because("This page has expired. Start the sign-in again from your app.")
         })?;
     match (consent, call.param("answer")) {
         (_, Some("cancel")) => interaction.decline(call),
@@ -195,9 +178,6 @@ async fn next_step(call: &Call) -> Result<Response, Refusal> {
             consent::record(call, permissions, user).await?;
             interaction.finish(call, &session)
         }
-        (Some(_), _) => {
-            Err(refusal::BAD_PARAMETER
-                .because("The answer is neither accept nor cancel. Choose one."))
-        }
+        (Some(_), _) => Err(refusal::BAD_PARAMETER.because("The answer is neither accept nor cancel. Choose one.")),
     }
 }

@@ -34,12 +34,7 @@ pub(super) fn picker(form: &Form, users: &[&User], for_device: bool) -> Response
     form_page("Pick an account", form, &fields)
 }
 
-pub(super) fn consent(
-    form: &Form,
-    user: &User,
-    permissions: &[Permission],
-    for_everyone: bool,
-) -> Response {
+pub(super) fn consent(form: &Form, user: &User, permissions: &[Permission], for_everyone: bool) -> Response {
     let fields = html! {
         p { strong { (form.app_name) } " asks " (user.user_principal_name) " for permission to:" }
         ul.permissions {
@@ -142,10 +137,7 @@ fn page(title: &str, redirect: Option<&Redirect>, body: &Markup) -> Response {
         redirect.map(form_targets).unwrap_or_default()
     );
     // With `no-referrer`, browsers would send `Origin: null` with the pages' own forms.
-    let headers = [
-        (header::CONTENT_SECURITY_POLICY, policy.as_str()),
-        (header::REFERRER_POLICY, "strict-origin"),
-    ];
+    let headers = [(header::CONTENT_SECURITY_POLICY, policy.as_str()), (header::REFERRER_POLICY, "strict-origin")];
     (headers, Html(markup.into_string())).into_response()
 }
 
@@ -153,8 +145,7 @@ fn page(title: &str, redirect: Option<&Redirect>, body: &Markup) -> Response {
 /// which in development often leads on to another port of localhost.
 fn form_targets(redirect: &Redirect) -> String {
     let origin = redirect.url.origin().ascii_serialization();
-    let is_source = origin.contains("://")
-        && origin.chars().all(|c| c.is_ascii_alphanumeric() || ":/.-".contains(c));
+    let is_source = origin.contains("://") && origin.chars().all(|c| c.is_ascii_alphanumeric() || ":/.-".contains(c));
     let app = if is_source { origin } else { format!("{}:", redirect.url.scheme()) };
     format!(" {app} http://localhost:* https://localhost:*")
 }

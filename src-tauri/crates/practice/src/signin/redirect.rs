@@ -45,14 +45,11 @@ impl Redirect {
             (Platform::Spa, &registration.spa),
             (Platform::PublicClient, &registration.public_client),
         ];
-        let known: Vec<_> = lists
-            .iter()
-            .flat_map(|(platform, list)| list.redirect_uris.iter().map(|uri| (*platform, uri)))
-            .collect();
+        let known: Vec<_> =
+            lists.iter().flat_map(|(platform, list)| list.redirect_uris.iter().map(|uri| (*platform, uri))).collect();
         if known.is_empty() {
-            return Err(refusal::NO_REDIRECT_REGISTERED.because(format!(
-                "Application {app} has no redirect URI. Add '{uri}' under Authentication."
-            )));
+            return Err(refusal::NO_REDIRECT_REGISTERED
+                .because(format!("Application {app} has no redirect URI. Add '{uri}' under Authentication.")));
         }
         let wanted = comparable(uri);
         let exact = known.iter().find(|(_, known)| *known == uri);
@@ -78,9 +75,8 @@ impl ReturnPath {
             "fragment" => Mode::Fragment,
             "form_post" => Mode::FormPost,
             other => {
-                return Err(refusal::BAD_PARAMETER.because(format!(
-                    "The response_mode '{other}' is unknown. Use query, fragment or form_post."
-                )));
+                return Err(refusal::BAD_PARAMETER
+                    .because(format!("The response_mode '{other}' is unknown. Use query, fragment or form_post.")));
             }
         };
         Ok(Self { redirect, mode, state: call.param("state").map(str::to_owned) })
@@ -92,9 +88,7 @@ impl ReturnPath {
         match self.mode {
             Mode::FormPost => return pages::form_post(&self.redirect, &fields),
             Mode::Fragment => {
-                url.set_fragment(Some(
-                    &form_urlencoded::Serializer::new(String::new()).extend_pairs(fields).finish(),
-                ));
+                url.set_fragment(Some(&form_urlencoded::Serializer::new(String::new()).extend_pairs(fields).finish()));
             }
             Mode::Query => {
                 if !fields.is_empty() {
@@ -113,10 +107,7 @@ impl ReturnPath {
 }
 
 pub fn error_fields(call: &Call, refusal: &Refusal) -> Vec<(&'static str, String)> {
-    vec![
-        ("error", refusal.kind.error.to_owned()),
-        ("error_description", refusal.description(&call.trace())),
-    ]
+    vec![("error", refusal.kind.error.to_owned()), ("error_description", refusal.description(&call.trace()))]
 }
 
 /// The text without the port of `localhost`, and with `/` for an empty path. It works on the
@@ -126,9 +117,7 @@ fn comparable(uri: &str) -> String {
     let (authority, tail) = rest.split_at(rest.find(['/', '?']).unwrap_or(rest.len()));
     let authority = authority.to_ascii_lowercase();
     let host = match authority.split_once(':') {
-        Some(("localhost", port)) if port.bytes().all(|digit| digit.is_ascii_digit()) => {
-            "localhost"
-        }
+        Some(("localhost", port)) if port.bytes().all(|digit| digit.is_ascii_digit()) => "localhost",
         _ => &authority,
     };
     format!("{scheme}://{host}/{}", tail.strip_prefix('/').unwrap_or(tail))

@@ -46,13 +46,9 @@ pub async fn logout(call: Call) -> Response {
 
 /// `post_logout_redirect_uri`, if it is registered for the app named or for the session's.
 fn way_back(call: &Call, session: Option<Session>) -> Option<ReturnPath> {
-    let client_id =
-        call.param("client_id").and_then(guid).or(session.map(|session| session.client_id))?;
-    let redirect = Redirect::registered(
-        call.directory.app(client_id)?,
-        call.param("post_logout_redirect_uri")?,
-    )
-    .ok()?;
+    let client_id = call.param("client_id").and_then(guid).or(session.map(|session| session.client_id))?;
+    let redirect =
+        Redirect::registered(call.directory.app(client_id)?, call.param("post_logout_redirect_uri")?).ok()?;
     Some(ReturnPath { redirect, mode: Mode::Query, state: call.param("state").map(str::to_owned) })
 }
 
@@ -68,11 +64,7 @@ fn cookie_name(call: &Call) -> String {
 fn cookie(call: &Call) -> Option<&str> {
     let name = cookie_name(call);
     // Split as bytes: other programs on localhost set cookies too, and not always in ASCII.
-    let pairs = call
-        .headers
-        .get_all(COOKIE)
-        .into_iter()
-        .flat_map(|line| line.as_bytes().split(|byte| *byte == b';'));
+    let pairs = call.headers.get_all(COOKIE).into_iter().flat_map(|line| line.as_bytes().split(|byte| *byte == b';'));
     pairs
         .filter_map(|pair| str::from_utf8(pair).ok()?.trim().split_once('='))
         .find(|pair| pair.0 == name)
@@ -80,10 +72,7 @@ fn cookie(call: &Call) -> Option<&str> {
 }
 
 fn with_cookie(call: &Call, value: &str, mut response: Response) -> Response {
-    if let Ok(line) = HeaderValue::try_from(format!(
-        "{}={value}; Path=/; HttpOnly; SameSite=Lax",
-        cookie_name(call)
-    )) {
+    if let Ok(line) = HeaderValue::try_from(format!("{}={value}; Path=/; HttpOnly; SameSite=Lax", cookie_name(call))) {
         response.headers_mut().append(SET_COOKIE, line);
     }
     response

@@ -1,0 +1,12 @@
+//! The practice tenant over real HTTP. Each refusal is one change away from a flow that passes.
+#![allow(clippy::unwrap_used)]
+
+mod app_tokens;
+mod authorize;
+mod browser;
+mod consent;
+mod device;
+mod folder;
+mod harness;
+mod servers;
+mod user_tokens;
