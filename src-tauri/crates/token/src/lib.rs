@@ -1,1 +1,21 @@
+//! Decodes, validates and explains Entra tokens and errors. Nothing here uses the network or reads
+//! a clock: keys and the time are arguments.
+//!
+//! [`decode`] only reads a token. It deserves trust once every [`Check`] has passed.
 
+mod check;
+mod content;
+mod decode;
+mod explain;
+mod identifier;
+mod keys;
+mod kind;
+mod wording;
+
+pub use check::{Check, CheckId, CheckStatus, Expectation, check_access_token, check_id_token};
+pub use content::{ErrorEntry, error_entry};
+pub use decode::{DecodeError, Decoded, decode};
+pub use explain::{ClaimRow, ComparedClaim, Explanation, Names, Span, SpanStyle, Tone, compare, explain, headline};
+pub use identifier::is_guid;
+pub use keys::{KeySet, KeySetError};
+pub use kind::Kind;
