@@ -127,8 +127,8 @@ pub fn lock_for_update(path: &Path) -> Result<File, Error> {
 
 fn parse(bytes: &[u8]) -> Result<(u64, Value), String> {
     let text = crate::text::decode(bytes).map_err(|_| "it is not text".to_owned())?;
-    let mut value: Value = serde_json::from_str(&text)
-        .map_err(|error| format!("it is not valid JSON at line {}", error.line()))?;
+    let mut value: Value =
+        serde_json::from_str(&text).map_err(|error| format!("it is not valid JSON at line {}", error.line()))?;
     let format = value.as_object_mut().and_then(|object| object.shift_remove("format")?.as_u64());
     Ok((format.ok_or("it has no format version")?, value))
 }

@@ -3,6 +3,7 @@
 mod clock;
 pub mod files;
 pub mod loopback;
+pub mod quote;
 pub mod sync;
 pub mod text;
 

@@ -1,0 +1,165 @@
+//! A recorded request as a command to paste into a shell.
+
+use serde::{Deserialize, Serialize};
+use support::quote;
+use ts_rs::TS;
+use url::form_urlencoded::byte_serialize;
+
+use crate::{Body, Field, Place, Request};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, TS)]
+#[serde(rename_all = "lowercase")]
+pub enum Shell {
+    Curl,
+    Powershell,
+}
+
+/// Writes `request` as a command. Unless `reveal` is set, secrets are read from environment
+/// variables that are named after them.
+pub fn render(request: &Request, shell: Shell, reveal: bool) -> String {
+    let fields = request.fields();
+    let of = |place: Place| fields.iter().filter(move |field| field.place == place);
+    let mut url = Word::text(request.address());
+    for (index, field) in of(Place::Query).enumerate() {
+        let encode = |text: &str| byte_serialize(text.as_bytes()).collect::<String>();
+        url = url.then(&format!("{}{}=", if index == 0 { '?' } else { '&' }, encode(&field.name)));
+        url = if field.secret && !reveal { url.value(field, false) } else { url.then(&encode(field.expose_secret())) };
+    }
+    let (headers, form): (Vec<_>, Vec<_>) = (of(Place::Header).collect(), of(Place::Form).collect());
+    match shell {
+        Shell::Curl => curl(request, &url, &headers, &form, reveal),
+        Shell::Powershell => powershell(request, &url, &headers, &form, reveal),
+    }
+}
+
+fn curl(request: &Request, url: &Word, headers: &[&Field], form: &[&Field], reveal: bool) -> String {
+    let mut lines = vec![format!("curl --globoff --request {} {}", quote::sh(&request.method), url.sh())];
+    let pair = |field: &Field, between: &str| Word::text(&field.name).then(between).value(field, reveal).sh();
+    lines.extend(headers.iter().map(|field| format!("--header {}", pair(field, ": "))));
+    lines.extend(form.iter().map(|field| format!("--data-urlencode {}", pair(field, "="))));
+    if let Body::Text(text) = &request.body {
+        lines.push(format!("--data-raw {}", quote::sh(text)));
+    }
+    lines.join(" \\\n  ")
+}
+
+fn powershell(request: &Request, url: &Word, headers: &[&Field], form: &[&Field], reveal: bool) -> String {
+    let table = |fields: &[&Field]| {
+        let entry = |field: &&Field| {
+            format!("    {} = {}\n", quote::powershell(&field.name), Word::text("").value(field, reveal).powershell())
+        };
+        format!("@{{\n{}  }}", fields.iter().map(entry).collect::<String>())
+    };
+    let method = quote::powershell(&request.method);
+    let mut lines = vec![format!("Invoke-RestMethod -Method {method} -Uri {}", url.powershell())];
+    // Windows PowerShell refuses Content-Type among the headers.
+    let (content_type, headers): (Vec<&Field>, Vec<_>) = headers.iter().partition(|field| field.name == "Content-Type");
+    lines.extend(content_type.iter().map(|field| format!("-ContentType {}", quote::powershell(field.masked()))));
+    if !headers.is_empty() {
+        lines.push(format!("-Headers {}", table(&headers)));
+    }
+    match &request.body {
+        Body::None => {}
+        Body::Form(_) => lines.push(format!("-Body {}", table(form))),
+        Body::Text(text) => lines.push(format!("-Body {}", quote::powershell(text))),
+    }
+    lines.join(" `\n  ")
+}
+
+/// One shell word, made of literal text and environment variables.
+struct Word(Vec<Part>);
+
+enum Part {
+    Text(String),
+    Variable(String),
+}
+
+impl Word {
+    fn text(text: &str) -> Self {
+        Self(Vec::new()).then(text)
+    }
+
+    fn then(mut self, text: &str) -> Self {
+        match self.0.last_mut() {
+            Some(Part::Text(last)) => last.push_str(text),
+            _ if text.is_empty() => {}
+            _ => self.0.push(Part::Text(text.to_owned())),
+        }
+        self
+    }
+
+    fn value(self, field: &Field, reveal: bool) -> Self {
+        if reveal || !field.secret {
+            return self.then(field.expose_secret());
+        }
+        let scheme = field.split_scheme().0;
+        let name = if scheme == "Bearer " { "access_token" } else { &field.name };
+        let mut word = self.then(scheme);
+        word.0.push(Part::Variable(name.to_ascii_uppercase().replace('-', "_")));
+        word
+    }
+
+    fn sh(&self) -> String {
+        let part = |part: &Part| match part {
+            Part::Text(text) => quote::sh(text),
+            Part::Variable(name) => format!("\"${name}\""),
+        };
+        self.0.iter().map(part).collect()
+    }
+
+    fn powershell(&self) -> String {
+        let part = |part: &Part| match part {
+            Part::Text(text) => quote::powershell(text),
+            Part::Variable(name) => format!("$env:{name}"),
+        };
+        match self.0.as_slice() {
+            [] => quote::powershell(""),
+            [only] => part(only),
+            parts => format!("({})", parts.iter().map(part).collect::<Vec<_>>().join(" + ")),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn request() -> Request {
+        let form = [("scope", "it's $(here)"), ("client_secret", "hunter2-hunter2")];
+        Request::new("POST", "https://example.com/token?a=b c&sig=hidden".parse().unwrap())
+            .bearer(&"bearer-token".into())
+            .form(form.map(|(name, value)| (name.to_owned(), value.to_owned())).to_vec())
+    }
+
+    #[test]
+    fn curl_quotes_text_and_reads_secrets_from_variables() {
+        let expected = r#"curl --globoff --request POST 'https://example.com/token?a=b+c&sig='"$SIG" \
+  --header 'Authorization: Bearer '"$ACCESS_TOKEN" \
+  --header 'Content-Type: application/x-www-form-urlencoded' \
+  --data-urlencode 'scope=it'\''s $(here)' \
+  --data-urlencode client_secret="$CLIENT_SECRET""#;
+        assert_eq!(render(&request(), Shell::Curl, false), expected);
+    }
+
+    #[test]
+    fn powershell_quotes_text_and_reads_secrets_from_variables() {
+        let expected = "Invoke-RestMethod -Method 'POST' -Uri ('https://example.com/token?a=b+c&sig=' + $env:SIG) `
+  -ContentType 'application/x-www-form-urlencoded' `
+  -Headers @{
+    'Authorization' = ('Bearer ' + $env:ACCESS_TOKEN)
+  } `
+  -Body @{
+    'scope' = 'it''s $(here)'
+    'client_secret' = $env:CLIENT_SECRET
+  }";
+        assert_eq!(render(&request(), Shell::Powershell, false), expected);
+    }
+
+    #[test]
+    fn secrets_appear_when_asked_for() {
+        for shell in [Shell::Curl, Shell::Powershell] {
+            let command = render(&request(), shell, true);
+            assert!(["hunter2-hunter2", "Bearer bearer-token", "sig=hidden"].iter().all(|s| command.contains(s)));
+        }
+    }
+}

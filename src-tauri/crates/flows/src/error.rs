@@ -1,0 +1,163 @@
+use serde::Serialize;
+use serde_json::Value;
+use ts_rs::TS;
+
+/// Why a request or a flow did not succeed. [`Error::fix`] gives the next step.
+#[derive(Clone, Debug, thiserror::Error)]
+pub enum Error {
+    #[error("{0}")]
+    Refused(Box<Refusal>),
+    #[error("Could not reach {host}: {detail}.")]
+    Network { host: String, detail: String },
+    #[error("The TLS certificate of {host} is not trusted: {detail}.")]
+    Tls { host: String, detail: String },
+    #[error("{host} did not finish its reply within {seconds} s.")]
+    TimedOut { host: String, seconds: f32 },
+    #[error("The reply from {host} is larger than the limit of {limit} bytes.")]
+    TooLarge { host: String, limit: usize },
+    #[error("{host} is limiting requests (HTTP {status}).")]
+    Throttled { host: String, status: u16, retry_after: Option<String> },
+    #[error("{host} answered with {found}, where {expected} was due.")]
+    Unexpected { host: String, expected: &'static str, found: String },
+    #[error("The ID token was rejected. {}", .0.message)]
+    IdToken(Box<token::Check>),
+    #[error("The sign-in reply says that it comes from {found}, but the sign-in was sent to {expected}.")]
+    WrongIssuer { expected: String, found: String },
+    #[error("Could not listen for the redirect on port {port}: {detail}.")]
+    Listen { port: u16, detail: String },
+    #[error("The sign-in was not finished within {seconds} s.")]
+    NotFinished { seconds: u64 },
+    #[error("{message}")]
+    Invalid { message: String, fix: String },
+}
+
+impl Error {
+    /// A stable name to branch on.
+    pub fn code(&self) -> &'static str {
+        match self {
+            Self::Refused(_) => "refused",
+            Self::Network { .. } => "network",
+            Self::Tls { .. } => "tls",
+            Self::TimedOut { .. } | Self::NotFinished { .. } => "timed_out",
+            Self::TooLarge { .. } | Self::Unexpected { .. } => "unexpected_reply",
+            Self::Throttled { .. } => "throttled",
+            Self::IdToken(_) => "invalid_id_token",
+            Self::WrongIssuer { .. } => "wrong_issuer",
+            Self::Listen { .. } => "port_unavailable",
+            Self::Invalid { .. } => "invalid_input",
+        }
+    }
+
+    pub fn fix(&self) -> String {
+        let text = match self {
+            Self::Refused(refusal) => return refusal.fix(),
+            Self::Invalid { fix, .. } => fix,
+            Self::IdToken(check) => check.fix.as_deref().unwrap_or("Sign in again."),
+            Self::Throttled { retry_after: Some(wait), .. } => {
+                return format!("Try again later; the server sent Retry-After: {wait}.");
+            }
+            Self::Throttled { .. } => "Wait a minute, then try again.",
+            Self::Network { .. } | Self::TimedOut { .. } => {
+                "Check the address, that the server is running, and your network or proxy (HTTPS_PROXY), then try again."
+            }
+            Self::Tls { .. } => {
+                "If your network inspects TLS, add its root certificate to the system's trust store or name it in SSL_CERT_FILE. Otherwise check the address."
+            }
+            Self::TooLarge { .. } | Self::Unexpected { .. } => {
+                "Check the address. A proxy or a Wi-Fi sign-in page may also be answering in the server's place."
+            }
+            Self::WrongIssuer { .. } => "Check the profile's tenant and authority, then sign in again.",
+            Self::Listen { .. } => {
+                "Close the program that holds the port, or clear the profile's redirect URI so that a free port is used."
+            }
+            Self::NotFinished { .. } => {
+                "Start the sign-in again. If the browser shows an AADSTS error, that is the cause: many of them are never sent back to the app."
+            }
+        };
+        text.to_owned()
+    }
+
+    pub fn refusal(&self) -> Option<&Refusal> {
+        match self {
+            Self::Refused(refusal) => Some(refusal),
+            _ => None,
+        }
+    }
+
+    pub(crate) fn invalid(message: impl Into<String>, fix: impl Into<String>) -> Self {
+        Self::Invalid { message: message.into(), fix: fix.into() }
+    }
+}
+
+impl From<Refusal> for Error {
+    fn from(refusal: Refusal) -> Self {
+        Self::Refused(Box::new(refusal))
+    }
+}
+
+/// What the token service said when it refused.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, TS)]
+pub struct Refusal {
+    /// Null for a refusal that came back through the browser.
+    pub status: Option<u16>,
+    pub error: String,
+    pub description: String,
+    pub codes: Vec<u64>,
+    pub trace_id: Option<String>,
+    pub correlation_id: Option<String>,
+}
+
+impl Refusal {
+    /// Reads an error body (RFC 6749, section 5.2), or the same fields from a redirect.
+    pub(crate) fn parse(status: Option<u16>, fields: &Value) -> Option<Self> {
+        let text = |name: &str| fields[name].as_str().map(str::to_owned);
+        let description = text("error_description").unwrap_or_default();
+        let codes = match fields["error_codes"].as_array() {
+            Some(codes) => codes.iter().filter_map(Value::as_u64).collect(),
+            None => leading_code(&description).into_iter().collect(),
+        };
+        Some(Self {
+            status,
+            error: text("error")?,
+            codes,
+            trace_id: text("trace_id").or_else(|| labelled(&description, "Trace ID: ")),
+            correlation_id: text("correlation_id").or_else(|| labelled(&description, "Correlation ID: ")),
+            description,
+        })
+    }
+
+    /// Whether only the user, in a browser, can put this right.
+    pub fn needs_sign_in(&self) -> bool {
+        ["invalid_grant", "interaction_required", "login_required", "consent_required"].contains(&&*self.error)
+    }
+
+    fn entry(&self) -> Option<(u64, &'static token::ErrorEntry)> {
+        self.codes.iter().find_map(|&code| Some((code, token::error_entry(code)?)))
+    }
+
+    fn fix(&self) -> String {
+        match (self.entry(), self.codes.first()) {
+            (Some((_, entry)), _) => entry.fix.clone(),
+            (None, Some(code)) => format!("Look the code up at https://login.microsoftonline.com/error?code={code}."),
+            (None, None) => "Compare the request in the trace with the app's registration, then try again.".into(),
+        }
+    }
+}
+
+impl std::fmt::Display for Refusal {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        match self.entry() {
+            Some((code, entry)) => write!(f, "AADSTS{code}: {}", entry.cause),
+            None if self.description.is_empty() => write!(f, "The request was refused with {}.", self.error),
+            None => write!(f, "The request was refused with {}: {}", self.error, self.description),
+        }
+    }
+}
+
+fn leading_code(description: &str) -> Option<u64> {
+    description.strip_prefix("AADSTS")?.split(':').next()?.parse().ok()
+}
+
+fn labelled(description: &str, label: &str) -> Option<String> {
+    description.split_once(label)?.1.split_whitespace().next().map(str::to_owned)
+}

@@ -1,0 +1,208 @@
+//! The one place that sends HTTP requests. It records each in a [`Trace`].
+
+use std::sync::{Arc, OnceLock};
+use std::time::{Duration, UNIX_EPOCH};
+
+use support::Clock;
+
+use crate::authority::{is_loopback, secure_url};
+use crate::{Body, Error, Hop, MASK, Outcome, Place, Request, Response, Trace};
+
+#[derive(Clone, Copy, Debug)]
+pub struct Limits {
+    /// For one request, from connecting to the last byte of the reply.
+    pub timeout: Duration,
+    pub body_bytes: usize,
+    /// How often a throttled request is sent again.
+    pub retries: u32,
+    /// A longer `Retry-After` is reported instead of waited out.
+    pub longest_wait: Duration,
+}
+
+impl Default for Limits {
+    fn default() -> Self {
+        Self {
+            timeout: Duration::from_secs(20),
+            body_bytes: 4 << 20,
+            retries: 3,
+            longest_wait: Duration::from_secs(30),
+        }
+    }
+}
+
+/// An HTTP client that never follows a redirect and sends plain http to loopback only.
+#[derive(Clone)]
+pub struct Http {
+    clients: Arc<Clients>,
+    limits: Limits,
+}
+
+/// Each is built on first use, because loading the system's trust roots takes tens of milliseconds.
+#[derive(Default)]
+struct Clients {
+    loopback_root: Option<Vec<u8>>,
+    plain_loopback: OnceLock<reqwest::Client>,
+    tls_loopback: OnceLock<reqwest::Client>,
+    remote: OnceLock<reqwest::Client>,
+}
+
+impl Http {
+    /// Trusts the system's roots, and for loopback addresses also the PEM certificate `loopback_root`.
+    pub fn new(loopback_root: Option<Vec<u8>>) -> Self {
+        Self { clients: Arc::new(Clients { loopback_root, ..Clients::default() }), limits: Limits::default() }
+    }
+
+    pub fn with_limits(self, limits: Limits) -> Self {
+        Self { limits, ..self }
+    }
+
+    /// Sends `request`, again if the server asks for a pause. A reply of any status is `Ok`.
+    pub async fn send(&self, hop: Hop, request: &Request, trace: &Trace) -> Result<Response, Error> {
+        secure_url(request.address(), "address")?;
+        let mut attempt = 0;
+        loop {
+            let step = trace.add(hop.clone(), Some(request), Outcome::Pending);
+            let result = self.send_once(request).await;
+            trace.finish(step, result.as_ref().map(Some).map_err(Error::to_string));
+            let response = result?;
+            match pause_asked(&response, attempt) {
+                Some(pause) if attempt < self.limits.retries && pause <= self.limits.longest_wait => {
+                    let label = format!("Wait {:.1} s", pause.as_secs_f32());
+                    let note = format!("The server answered {}, so the request is sent again.", response.status);
+                    trace.note(hop.from, Outcome::Ok, label, note);
+                    tokio::time::sleep(pause).await;
+                    attempt += 1;
+                }
+                _ => return Ok(response),
+            }
+        }
+    }
+
+    async fn send_once(&self, request: &Request) -> Result<Response, Error> {
+        let host = request.url[url::Position::BeforeHost..url::Position::AfterPort].to_owned();
+        let failed = |error: reqwest::Error| self.classify(&host, &error);
+        let method = request.method.parse().map_err(|_| {
+            Error::invalid(
+                format!("“{}” is not an HTTP method.", request.method),
+                "Use GET, POST, PUT, PATCH or DELETE.",
+            )
+        })?;
+        let client = self.clients.for_url(&request.url).map_err(failed)?;
+        let mut builder = client.request(method, request.url.clone()).timeout(self.limits.timeout);
+        for (name, value) in &request.headers {
+            builder = builder.header(name, value);
+        }
+        builder = match &request.body {
+            Body::None => builder,
+            Body::Form(fields) => builder.form(fields),
+            Body::Text(text) => builder.body(text.clone()),
+        };
+        let mut reply = builder.send().await.map_err(failed)?;
+        let mut body = Vec::new();
+        while let Some(chunk) = reply.chunk().await.map_err(failed)? {
+            if body.len() + chunk.len() > self.limits.body_bytes {
+                return Err(Error::TooLarge { host, limit: self.limits.body_bytes });
+            }
+            body.extend_from_slice(&chunk);
+        }
+        let text = |bytes: &[u8]| String::from_utf8_lossy(bytes).into_owned();
+        let headers = reply.headers().iter().map(|(name, value)| (name.to_string(), text(value.as_bytes()))).collect();
+        let mut response = Response { status: reply.status().as_u16(), headers, body: text(&body), host };
+        mask_echoes(request, &mut response);
+        Ok(response)
+    }
+
+    fn classify(&self, host: &str, error: &reqwest::Error) -> Error {
+        let host = host.to_owned();
+        // The innermost error names the cause; reqwest's own text holds the URL with its query.
+        let causes = std::iter::successors(std::error::Error::source(error), |cause| cause.source());
+        let detail = causes.last().map_or_else(|| "the request failed".to_owned(), ToString::to_string);
+        if error.is_timeout() {
+            Error::TimedOut { host, seconds: self.limits.timeout.as_secs_f32() }
+        } else if detail.contains("certificate") {
+            Error::Tls { host, detail }
+        } else if error.is_builder() {
+            Error::invalid(format!("The request cannot be sent: {detail}."), "Remove line breaks from its headers.")
+        } else {
+            Error::Network { host, detail }
+        }
+    }
+}
+
+impl Clients {
+    fn for_url(&self, url: &url::Url) -> reqwest::Result<&reqwest::Client> {
+        let (loopback, tls) = (is_loopback(url), url.scheme() == "https");
+        let slot = match (loopback, tls) {
+            (true, false) => &self.plain_loopback,
+            (true, true) => &self.tls_loopback,
+            (false, _) => &self.remote,
+        };
+        if let Some(client) = slot.get() {
+            return Ok(client);
+        }
+        let mut builder = reqwest::Client::builder()
+            .redirect(reqwest::redirect::Policy::none())
+            .user_agent(concat!("entra-workshop/", env!("CARGO_PKG_VERSION")));
+        if loopback {
+            builder = builder.no_proxy();
+        }
+        if !tls {
+            builder = builder.tls_certs_only([]);
+        } else if let (true, Some(pem)) = (loopback, &self.loopback_root) {
+            builder = builder.tls_certs_merge(reqwest::Certificate::from_pem_bundle(pem)?);
+        }
+        let client = builder.build()?;
+        Ok(slot.get_or_init(|| client))
+    }
+}
+
+/// The pause that a 429 or 503 asks for. A 429 that names none gets 1, 2, 4… seconds.
+fn pause_asked(response: &Response, attempt: u32) -> Option<Duration> {
+    let asked = response.header("retry-after").and_then(|value| retry_after(value, Clock::system().now()));
+    match response.status {
+        429 => asked.or(Some(Duration::from_secs(1 << attempt.min(10)))),
+        503 => asked,
+        _ => None,
+    }
+}
+
+/// Reads seconds (Graph sends fractions) or an HTTP date (RFC 9110, section 10.2.3).
+fn retry_after(value: &str, now: i64) -> Option<Duration> {
+    if let Ok(seconds) = value.trim().parse::<f64>() {
+        return (seconds >= 0.0).then(|| Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX));
+    }
+    let at = httpdate::parse_http_date(value).ok()?.duration_since(UNIX_EPOCH).ok()?;
+    Some(at.saturating_sub(Duration::from_secs(now.unsigned_abs())))
+}
+
+/// Masks the request's secrets where the reply repeats them, as echo services and error pages do.
+fn mask_echoes(request: &Request, response: &mut Response) {
+    for field in request.fields().iter().filter(|field| field.secret) {
+        let secret = field.split_scheme().1;
+        // A provider may hand the same refresh token back, and that one is needed.
+        let needed = field.place == Place::Form && response.is_success();
+        if secret.len() < 8 || needed {
+            continue;
+        }
+        let texts = response.headers.iter_mut().map(|(_, value)| value).chain([&mut response.body]);
+        texts.filter(|text| text.contains(secret)).for_each(|text| *text = text.replace(secret, MASK));
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn retry_after_takes_seconds_fractions_and_dates() {
+        let now = 1_700_000_000;
+        assert_eq!(retry_after("3", now), Some(Duration::from_secs(3)));
+        assert_eq!(retry_after("2.125", now), Some(Duration::from_millis(2125)));
+        assert_eq!(retry_after("Tue, 14 Nov 2023 22:13:27 GMT", now), Some(Duration::from_secs(7)));
+        assert_eq!(retry_after("Tue, 14 Nov 2023 22:00:00 GMT", now), Some(Duration::ZERO));
+        assert_eq!(retry_after("1e99", now), Some(Duration::MAX));
+        for useless in ["-1", "NaN", "soon"] {
+            assert_eq!(retry_after(useless, now), None);
+        }
+    }
+}

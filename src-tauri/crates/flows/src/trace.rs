@@ -1,0 +1,151 @@
+//! The record of what was really sent and received.
+
+use std::sync::{Arc, Mutex};
+use std::time::{Duration, Instant};
+
+use serde::Serialize;
+use support::sync::lock;
+use ts_rs::TS;
+
+use crate::{Request, Response};
+
+/// A device-code sign-in polls up to 180 times; past this many steps the oldest are dropped.
+const MOST_STEPS: usize = 250;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, TS)]
+#[serde(rename_all = "snake_case")]
+pub enum Actor {
+    Browser,
+    App,
+    Entra,
+    Api,
+    Downstream,
+}
+
+/// Who sends a message to whom, and why.
+#[derive(Clone, Debug)]
+pub struct Hop {
+    pub from: Actor,
+    pub to: Actor,
+    pub label: String,
+    pub note: String,
+}
+
+impl Hop {
+    pub fn new(from: Actor, to: Actor, label: impl Into<String>, note: impl Into<String>) -> Self {
+        Self { from, to, label: label.into(), note: note.into() }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, TS)]
+#[serde(rename_all = "snake_case")]
+pub enum Outcome {
+    Pending,
+    Ok,
+    Failed,
+}
+
+#[derive(Clone, Debug)]
+pub struct Step {
+    /// Counts from 1.
+    pub number: u32,
+    pub hop: Hop,
+    pub outcome: Outcome,
+    pub request: Option<Arc<Request>>,
+    pub response: Option<Arc<Response>>,
+    /// Why no reply came.
+    pub failure: Option<String>,
+    pub duration: Option<Duration>,
+    started: Instant,
+}
+
+/// Collects steps. Clones add to the same record.
+#[derive(Clone)]
+pub struct Trace(Option<Arc<Record>>);
+
+struct Record {
+    steps: Mutex<Vec<Step>>,
+    on_change: Box<dyn Fn() + Send + Sync>,
+}
+
+impl Trace {
+    pub fn new() -> Self {
+        Self::watched(|| ())
+    }
+
+    /// A trace that calls `on_change` after each change.
+    pub fn watched(on_change: impl Fn() + Send + Sync + 'static) -> Self {
+        Self(Some(Arc::new(Record { steps: Mutex::default(), on_change: Box::new(on_change) })))
+    }
+
+    /// A trace that keeps nothing.
+    pub fn off() -> Self {
+        Self(None)
+    }
+
+    pub fn steps(&self) -> Vec<Step> {
+        self.0.as_ref().map(|record| lock(&record.steps).clone()).unwrap_or_default()
+    }
+
+    /// Records something that `actor` did without sending a message.
+    pub fn note(&self, actor: Actor, outcome: Outcome, label: impl Into<String>, note: impl Into<String>) {
+        self.add(Hop::new(actor, actor, label, note), None, outcome);
+    }
+
+    /// Marks the steps that still wait as failed for `reason`.
+    pub fn abandon(&self, reason: &str) {
+        self.change(|steps| {
+            for step in steps.iter_mut().filter(|step| step.outcome == Outcome::Pending) {
+                step.outcome = Outcome::Failed;
+                step.failure = Some(reason.to_owned());
+            }
+        });
+    }
+
+    /// Adds a step and returns its number.
+    pub(crate) fn add(&self, hop: Hop, request: Option<&Request>, outcome: Outcome) -> u32 {
+        let added = self.change(|steps| {
+            let number = steps.last().map_or(1, |last| last.number + 1);
+            if steps.len() == MOST_STEPS {
+                steps.remove(0);
+            }
+            let request = request.cloned().map(Arc::new);
+            let started = Instant::now();
+            steps.push(Step { number, hop, outcome, request, response: None, failure: None, duration: None, started });
+            number
+        });
+        added.unwrap_or_default()
+    }
+
+    /// Ends a step with its reply, with none (the browser's goes unseen), or with a failure.
+    pub(crate) fn finish(&self, number: u32, result: Result<Option<&Response>, String>) {
+        self.change(|steps| {
+            let Some(step) = steps.iter_mut().rfind(|step| step.number == number) else { return };
+            let ok = result.as_ref().is_ok_and(|response| response.is_none_or(Response::is_success));
+            step.outcome = if ok { Outcome::Ok } else { Outcome::Failed };
+            step.duration = Some(step.started.elapsed());
+            match result {
+                Ok(response) => step.response = response.cloned().map(Arc::new),
+                Err(failure) => step.failure = Some(failure),
+            }
+        });
+    }
+
+    /// Marks the last reply as a normal part of the flow, although its status is an error.
+    pub(crate) fn expected(&self) {
+        self.change(|steps| steps.last_mut().map(|step| step.outcome = Outcome::Ok));
+    }
+
+    fn change<T>(&self, edit: impl FnOnce(&mut Vec<Step>) -> T) -> Option<T> {
+        let record = self.0.as_ref()?;
+        let result = edit(&mut lock(&record.steps));
+        (record.on_change)();
+        Some(result)
+    }
+}
+
+impl Default for Trace {
+    fn default() -> Self {
+        Self::new()
+    }
+}

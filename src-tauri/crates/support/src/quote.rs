@@ -1,0 +1,37 @@
+//! Text as one literal word of a shell command.
+
+/// For sh, bash and zsh.
+pub fn sh(text: &str) -> String {
+    let plain = |c: char| c.is_ascii_alphanumeric() || "_-./:=@,".contains(c);
+    // zsh expands a word that starts with `=`.
+    if !text.is_empty() && !text.starts_with('=') && text.chars().all(plain) {
+        return text.to_owned();
+    }
+    format!("'{}'", text.replace('\'', r"'\''"))
+}
+
+/// For PowerShell, which also ends a string at a typographic single quote.
+pub fn powershell(text: &str) -> String {
+    let doubled = |c: char| std::iter::repeat_n(c, if "'‘’‚‛".contains(c) { 2 } else { 1 });
+    format!("'{}'", text.chars().flat_map(doubled).collect::<String>())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[cfg(unix)]
+    #[test]
+    fn sh_reads_back_exactly_the_text() {
+        for text in ["", "plain", "it's", "$(echo no) `echo no` $HOME", "a\nb", "\\'\"", "*", "~", "=x", "a;b&c"] {
+            let script = format!("printf '[%s]' {}", sh(text));
+            let output = std::process::Command::new("sh").args(["-c", &script]).output().unwrap();
+            assert_eq!(String::from_utf8(output.stdout).unwrap(), format!("[{text}]"));
+        }
+    }
+
+    #[test]
+    fn powershell_doubles_every_kind_of_single_quote() {
+        assert_eq!(powershell("it's Bob’s $x"), "'it''s Bob’’s $x'");
+    }
+}
