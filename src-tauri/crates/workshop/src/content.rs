@@ -1,0 +1,14 @@
+//! Teaching content: the tables in `content/`, embedded at build time.
+
+/// Declares a table that is parsed on first use. A test parses each, so a slip fails the build's tests.
+macro_rules! table {
+    ($(#[$doc:meta])* $vis:vis static $name:ident: $type:ty = $file:literal) => {
+        $(#[$doc])*
+        $vis static $name: std::sync::LazyLock<$type> = std::sync::LazyLock::new(|| {
+            let text = include_str!(concat!(env!("CARGO_MANIFEST_DIR"), "/content/", $file));
+            toml::from_str(text).unwrap_or_else(|error| panic!("content/{}: {error}", $file))
+        });
+    };
+}
+
+pub(crate) use table;

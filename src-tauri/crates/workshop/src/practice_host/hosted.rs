@@ -1,0 +1,105 @@
+//! The practice tenant and its sample APIs, running in this process.
+
+use std::fs::File;
+use std::sync::{Arc, Mutex};
+
+use flows::{Authority, Http, Issuer};
+use sample_api::Settings;
+use support::loopback::{Loopback, Server};
+use support::sync::lock;
+
+use super::{Address, PracticeHost, PracticeInfo, ServeOptions};
+use crate::profile::{Profile, Store};
+use crate::{Problem, Result};
+
+/// The registrations that the two sample APIs stand behind.
+pub(crate) const API: &str = "workshop-api";
+pub(crate) const DOWNSTREAM: &str = "workshop-downstream";
+
+pub(super) struct Hosted {
+    tenant: practice::Tenant,
+    apis: [Server; 2],
+    address: Address,
+    /// Last, so that it is released after the ports.
+    _lock: File,
+}
+
+impl Hosted {
+    pub async fn start(host: &PracticeHost, lock: File, options: ServeOptions) -> Result<Self> {
+        let path = host.path("host.json");
+        let last: Address = host.notices.load(&path)?;
+        let ServeOptions { blank, port } = options;
+        let tenant = practice::Tenant::start(practice::Options { folder: host.home.practice(), blank, port }).await;
+        let tenant = tenant.map_err(|error| {
+            Problem::new("practice_unavailable", "The practice tenant could not start.", error.to_string())
+        })?;
+        tenant.notices().iter().for_each(|notice| host.notices.add(notice.clone()));
+
+        let info = tenant.info();
+        let authority = Authority::on_host(&info.http_host, &info.tenant_id)?;
+        let issuer = Arc::new(Issuer::new(Http::new(None), authority, tenant.clock()));
+        let bind = async |last: Option<u16>| {
+            Loopback::bind_preferring(last.filter(|_| port != Some(0))).await.map_err(no_port)
+        };
+        let (apps, profile) = (tenant.apps(), WatchedProfile::new(host.profiles.clone()));
+        let api = sample_api::router(issuer.clone(), tenant.clock(), move || {
+            let mut settings = profile.settings();
+            settings.client_id = settings.client_id.or_else(|| apps.client_id(API));
+            settings
+        });
+        let apps = tenant.apps();
+        let downstream =
+            sample_api::router(issuer, tenant.clock(), move || Settings::for_api(apps.client_id(DOWNSTREAM)));
+        let apis = [bind(last.api_port).await?.serve(api), bind(last.downstream_port).await?.serve(downstream)];
+
+        let address = Address {
+            http_host: info.http_host,
+            control_key: tenant.control_key().to_owned(),
+            api_port: Some(apis[0].port()),
+            downstream_port: Some(apis[1].port()),
+        };
+        support::files::save(&path, &address)?;
+        Ok(Self { tenant, apis, address, _lock: lock })
+    }
+
+    pub fn info(&self) -> PracticeInfo {
+        self.address.info(self.tenant.info())
+    }
+
+    pub async fn stop(self) {
+        let [api, downstream] = self.apis;
+        tokio::join!(api.stop(), downstream.stop(), self.tenant.stop());
+    }
+}
+
+pub(crate) fn no_port(error: std::io::Error) -> Problem {
+    Problem::new(
+        "port_unavailable",
+        format!("The sample API could not listen on this computer: {error}."),
+        "Allow the app to open ports on localhost, then try again.",
+    )
+}
+
+/// The API's settings in the practice profile, which any process may change at any time.
+struct WatchedProfile {
+    store: Store,
+    last: Mutex<(Option<(std::time::SystemTime, u64)>, Settings)>,
+}
+
+impl WatchedProfile {
+    fn new(store: Store) -> Self {
+        Self { store, last: Mutex::new((None, Settings::for_api(None))) }
+    }
+
+    fn settings(&self) -> Settings {
+        let (stamp, mut last) = (self.store.stamp(), lock(&self.last));
+        if stamp != last.0
+            && let Ok(book) = self.store.read()
+        {
+            let Profile { api_client_id, required_scope, required_role, .. } = book.practice().clone().with_defaults();
+            let client_id = Some(api_client_id).filter(|id| !id.is_empty());
+            *last = (stamp, Settings { client_id, scope: required_scope, role: required_role });
+        }
+        last.1.clone()
+    }
+}

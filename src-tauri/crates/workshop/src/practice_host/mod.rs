@@ -1,0 +1,231 @@
+//! Starts the practice tenant, or finds the one that another process runs on the same folder.
+//!
+//! Two file locks decide this, and the system releases both when a process dies. Whoever holds
+//! `host.lock` runs the tenant. Whoever is using it holds `users.lock` shared, and a host that
+//! wants to stop waits for them.
+
+mod hosted;
+
+use std::fs::File;
+use std::path::PathBuf;
+use std::sync::OnceLock;
+use std::time::Duration;
+
+use flows::{Actor, Hop, Http, Request, Trace};
+use serde::{Deserialize, Serialize};
+use serde_json::{Value, json};
+use support::Clock;
+use support::files::{self, Stored};
+
+use crate::{Event, Home, Notices, Problem, Result, Slot, Workshop, profile};
+use hosted::Hosted;
+pub(crate) use hosted::{API, DOWNSTREAM, no_port};
+
+/// How long to wait for another process that is starting or stopping the tenant.
+const PATIENCE: Duration = Duration::from_secs(15);
+const POLL: Duration = Duration::from_millis(25);
+
+/// What `entractl serve --info` writes. It holds the sample secrets.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct PracticeInfo {
+    #[serde(flatten)]
+    pub tenant: practice::Info,
+    pub api_url: String,
+    pub downstream_url: String,
+}
+
+impl Stored for PracticeInfo {
+    const FORMAT: u64 = 1;
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct ServeOptions {
+    /// Start a new folder without the workshop's registrations.
+    pub blank: bool,
+    /// The https port. Without one, last time's ports are used if they are free; 0 takes free ones.
+    pub port: Option<u16>,
+}
+
+/// While it is held, the process that runs the tenant does not stop it.
+pub(crate) struct Lease(#[expect(dead_code, reason = "closing the file releases the lock")] File);
+
+/// `host.json`: how to reach the current or last host.
+#[derive(Clone, Default, Serialize, Deserialize)]
+struct Address {
+    http_host: String,
+    control_key: String,
+    api_port: Option<u16>,
+    downstream_port: Option<u16>,
+}
+
+impl Stored for Address {
+    const FORMAT: u64 = 1;
+}
+
+pub(crate) struct PracticeHost {
+    home: Home,
+    profiles: profile::Store,
+    notices: Notices,
+    hosted: tokio::sync::Mutex<Option<Hosted>>,
+    http: OnceLock<Http>,
+    clock: Clock,
+}
+
+impl PracticeHost {
+    pub fn new(home: &Home, profiles: profile::Store, notices: Notices) -> Self {
+        let (hosted, http) = Default::default();
+        Self { home: home.clone(), profiles, notices, hosted, http, clock: Clock::system() }
+    }
+
+    /// Finds or starts the tenant.
+    pub async fn reach(&self) -> Result<(PracticeInfo, Lease)> {
+        let lease = files::open_lock(&self.path("users.lock"))?;
+        while is_taken(lease.try_lock_shared())? {
+            tokio::time::sleep(POLL).await;
+        }
+        let deadline = tokio::time::Instant::now() + PATIENCE;
+        let info = loop {
+            if let Some(info) = self.host(ServeOptions::default()).await? {
+                break info;
+            }
+            // Until the other process is ready, host.json is missing or stale.
+            match self.control("GET", "info", None).await {
+                Ok(info) => break info,
+                Err(problem) if tokio::time::Instant::now() > deadline => return Err(problem),
+                Err(_) => tokio::time::sleep(POLL).await,
+            }
+        };
+        self.clock.set_offset(info.tenant.clock_offset);
+        Ok((info, Lease(lease)))
+    }
+
+    /// Trusts the tenant's certificate, which exists once [`PracticeHost::reach`] has returned.
+    pub fn http(&self) -> Http {
+        self.http.get_or_init(|| self.home.http()).clone()
+    }
+
+    /// The tenant's time, as of the last [`PracticeHost::reach`].
+    pub fn clock(&self) -> Clock {
+        self.clock.clone()
+    }
+
+    /// Calls one of the tenant's controls, whichever process runs it.
+    async fn control(&self, method: &str, name: &str, body: Option<Value>) -> Result<PracticeInfo> {
+        let unreachable = |reason: String| {
+            Problem::new(
+                "practice_unavailable",
+                format!("The practice tenant on {} did not carry out “{name}”: {reason}", self.home.path().display()),
+                "Close the other Entra Workshop window or `entractl serve`, then try again.",
+            )
+        };
+        let address: Address = self.notices.load(&self.path("host.json"))?;
+        let url = flows::secure_url(&format!("{}/_practice/{name}", address.http_host), "practice tenant's address");
+        let mut request = Request::for_json(method, url.map_err(|error| unreachable(error.to_string()))?);
+        request = request.bearer(&address.control_key.as_str().into());
+        if let Some(body) = body {
+            request = request.text(&body.to_string());
+        }
+        let hop = Hop::new(Actor::App, Actor::Entra, name, "");
+        let reply = Http::new(None).send(hop, &request, &Trace::off()).await;
+        let reply = reply.map_err(|error| unreachable(error.to_string()))?;
+        match serde_json::from_str(&reply.body) {
+            Ok(tenant) if reply.is_success() => Ok(address.info(tenant)),
+            _ if reply.is_success() => Err(unreachable("it runs another version.".to_owned())),
+            _ => Err(unreachable(format!("HTTP {} {}", reply.status, reply.body))),
+        }
+    }
+
+    /// Runs the tenant in this process, unless another process does.
+    async fn host(&self, options: ServeOptions) -> Result<Option<PracticeInfo>> {
+        let mut hosted = self.hosted.lock().await;
+        if hosted.is_none() {
+            let lock = files::open_lock(&self.path("host.lock"))?;
+            if is_taken(lock.try_lock())? {
+                return Ok(None);
+            }
+            *hosted = Some(Hosted::start(self, lock, options).await?);
+        }
+        Ok(hosted.as_ref().map(Hosted::info))
+    }
+
+    fn path(&self, name: &str) -> PathBuf {
+        self.home.practice().join(name)
+    }
+}
+
+impl Address {
+    fn info(&self, tenant: practice::Info) -> PracticeInfo {
+        let url = |port: Option<u16>| format!("http://localhost:{}", port.unwrap_or_default());
+        PracticeInfo { tenant, api_url: url(self.api_port), downstream_url: url(self.downstream_port) }
+    }
+}
+
+impl Workshop {
+    /// Runs the practice tenant and the sample APIs in this process until [`Workshop::close`].
+    pub async fn serve_practice(&self, options: ServeOptions) -> Result<PracticeInfo> {
+        // A command that started the tenant for its own duration is soon done with it.
+        for _ in 0..80 {
+            if let Some(info) = self.practice.host(options).await? {
+                return Ok(info);
+            }
+            tokio::time::sleep(POLL).await;
+        }
+        let running = self.practice.reach().await?.0.tenant.authority_host;
+        Err(Problem::new(
+            "already_running",
+            format!("The practice tenant of {} is already running, at {running}.", self.home.path().display()),
+            "Use that one, stop it, or set ENTRA_WORKSHOP_HOME to another folder.",
+        ))
+    }
+
+    /// Puts the practice directory back to the finished set-up, or empties it, and resets its profile.
+    pub async fn reset_practice(&self, blank: bool) -> Result<()> {
+        let target = self.target_for(self.profiles.read()?.practice().clone()).await?;
+        self.practice.control("POST", "reset", Some(json!({ "blank": blank }))).await?;
+        self.profiles.update(|book| {
+            book.reset_practice();
+            Ok(())
+        })?;
+        for slot in Slot::ALL {
+            self.secrets.set_client_secret(&target.profile, slot, None).await?;
+        }
+        self.runs.forget(&target.profile.id);
+        self.held.forget(|held| held.profile_id == target.profile.id);
+        self.forget_sign_in(&target).await?;
+        self.emit(Event::Changed);
+        Ok(())
+    }
+
+    /// Moves the practice tenant's clock, which its sample APIs and this client follow.
+    pub async fn move_practice_clock(&self, seconds: i64) -> Result<()> {
+        let _lease = self.practice.reach().await?;
+        self.practice.control("POST", "clock", Some(json!({ "advance": seconds }))).await?;
+        self.emit(Event::Changed);
+        Ok(())
+    }
+
+    /// Stops the practice tenant if this process runs it, after giving other processes that are
+    /// using it up to `patience` to finish.
+    pub async fn close(&self, patience: Duration) {
+        let Some(hosted) = self.practice.hosted.lock().await.take() else { return };
+        let deadline = tokio::time::Instant::now() + patience;
+        let users = files::open_lock(&self.practice.path("users.lock")).ok();
+        let in_use = || users.as_ref().is_some_and(|users| is_taken(users.try_lock()).unwrap_or(false));
+        while in_use() && tokio::time::Instant::now() < deadline {
+            tokio::time::sleep(POLL).await;
+        }
+        hosted.stop().await;
+    }
+}
+
+fn is_taken(attempt: std::result::Result<(), std::fs::TryLockError>) -> Result<bool> {
+    match attempt {
+        Ok(()) => Ok(false),
+        Err(std::fs::TryLockError::WouldBlock) => Ok(true),
+        Err(std::fs::TryLockError::Error(error)) => Err(Problem::new(
+            "storage",
+            format!("Files in the state folder cannot be locked: {error}."),
+            "Set ENTRA_WORKSHOP_HOME to a folder on a local disk.",
+        )),
+    }
+}

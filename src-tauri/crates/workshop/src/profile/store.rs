@@ -1,0 +1,105 @@
+//! `profiles.json`. It is read at each use, so the window and the CLI see each other's changes.
+
+use std::path::PathBuf;
+
+use serde::{Deserialize, Serialize};
+use support::files::{self, Stored};
+use ts_rs::TS;
+
+use super::{PRACTICE, Profile};
+use crate::{Home, Notices, Problem, Result};
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, TS)]
+#[serde(rename_all = "snake_case")]
+pub enum Theme {
+    #[default]
+    System,
+    Light,
+    Dark,
+}
+
+#[derive(Debug, Default, Serialize, Deserialize)]
+#[serde(default)]
+pub(crate) struct Book {
+    /// The ID of the profile that the window opens with.
+    pub active: String,
+    pub theme: Theme,
+    /// The first is always the practice profile.
+    pub profiles: Vec<Profile>,
+}
+
+impl Stored for Book {
+    const FORMAT: u64 = 1;
+}
+
+impl Book {
+    pub fn practice(&self) -> &Profile {
+        &self.profiles[0]
+    }
+
+    pub fn last_used(&self) -> &Profile {
+        self.profiles.iter().find(|profile| profile.id == self.active).unwrap_or(self.practice())
+    }
+
+    /// Finds a profile by name, in any letter case.
+    pub fn find(&self, name: &str) -> Result<&Profile> {
+        self.profiles.iter().find(|profile| profile.name.to_lowercase() == name.trim().to_lowercase()).ok_or_else(
+            || {
+                let names: Vec<&str> = self.profiles.iter().map(|profile| profile.name.as_str()).collect();
+                Problem::new(
+                    "not_found",
+                    format!("There is no profile named “{name}”."),
+                    format!("Choose one of: {}.", names.join(", ")),
+                )
+            },
+        )
+    }
+
+    /// Replaces the profile with the same ID, or adds it.
+    pub fn put(&mut self, profile: Profile) {
+        match self.profiles.iter_mut().find(|stored| stored.id == profile.id) {
+            Some(stored) => *stored = profile,
+            None => self.profiles.push(profile),
+        }
+    }
+
+    pub fn reset_practice(&mut self) {
+        self.put(Profile { id: PRACTICE.into(), name: PRACTICE.into(), ..Profile::default() });
+    }
+}
+
+#[derive(Clone)]
+pub(crate) struct Store {
+    path: PathBuf,
+    notices: Notices,
+}
+
+impl Store {
+    pub fn new(home: &Home, notices: Notices) -> Self {
+        Self { path: home.path().join("profiles.json"), notices }
+    }
+
+    pub fn read(&self) -> Result<Book> {
+        let mut book: Book = self.notices.load(&self.path)?;
+        if !book.profiles.iter().any(Profile::is_practice) {
+            book.reset_practice();
+        }
+        book.profiles.sort_by_key(|profile| !profile.is_practice());
+        Ok(book)
+    }
+
+    /// Reads, changes and writes the file while no other process can.
+    pub fn update<T>(&self, change: impl FnOnce(&mut Book) -> Result<T>) -> Result<T> {
+        let _lock = files::lock_for_update(&self.path)?;
+        let mut book = self.read()?;
+        let result = change(&mut book)?;
+        files::save(&self.path, &book)?;
+        Ok(result)
+    }
+
+    /// Differs after each write.
+    pub fn stamp(&self) -> Option<(std::time::SystemTime, u64)> {
+        let metadata = std::fs::metadata(&self.path).ok()?;
+        Some((metadata.modified().ok()?, metadata.len()))
+    }
+}

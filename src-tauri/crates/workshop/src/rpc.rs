@@ -1,0 +1,115 @@
+//! The window's commands. A line in the table below exposes the [`Workshop`] method of that name,
+//! and declares it in `ui/src/generated/api.ts`.
+
+use std::collections::BTreeMap;
+
+use flows::command::Shell;
+use flows::slips::Warning;
+use serde_json::Value;
+use token::ComparedClaim;
+use ts_rs::{Config, TS, TypeVisitor};
+
+use crate::*;
+
+macro_rules! commands {
+    ($($name:ident($($argument:ident: $type:ty),*) -> $result:ty;)*) => {
+        /// Runs the command `name` with the JSON object `args`.
+        pub async fn dispatch(workshop: &Workshop, name: &str, args: Value) -> Result<Value> {
+            match name {
+                $(stringify!($name) => {
+                    #[derive(serde::Deserialize)]
+                    struct Args { $($argument: $type),* }
+                    let Args { $($argument),* } = serde_json::from_value(args).map_err(|_| mismatch(name))?;
+                    let result: $result = Box::pin(workshop.$name($($argument),*)).await?;
+                    serde_json::to_value(result).map_err(|_| mismatch(name))
+                })*
+                _ => Err(mismatch(name)),
+            }
+        }
+
+        fn declare_commands(types: &mut Declarations) -> Vec<String> {
+            vec![$({
+                let arguments: Vec<String> = vec![$(format!("{}: {}", stringify!($argument), types.name::<$type>())),*];
+                let arguments = if arguments.is_empty() { "Record<string, never>".to_owned() } else { format!("{{ {} }}", arguments.join("; ")) };
+                format!("  {}: {{ args: {arguments}; result: {} }};\n", stringify!($name), types.name::<$result>())
+            }),*]
+        }
+    };
+}
+
+commands! {
+    overview() -> Overview;
+    set_theme(theme: Theme) -> ();
+    open_link(url: String) -> ();
+
+    check_request(request: RunRequest) -> Vec<Warning>;
+    run_flow(request: RunRequest) -> RunView;
+    runs() -> Vec<RunView>;
+    cancel_run(run: u32) -> ();
+    paste_redirect(run: u32, url: String) -> ();
+    reveal_field(run: u32, step: u32, side: Side, index: usize) -> String;
+    copy_step(run: u32, step: u32, shell: Shell, reveal: bool) -> String;
+    sign_out(browser: bool) -> ();
+    call_api(request: CallRequest) -> RunView;
+
+    tokens() -> Vec<TokenSummary>;
+    token(id: u32) -> TokenView;
+    reveal_token(id: u32) -> String;
+    compare_tokens(left: u32, right: u32) -> Vec<ComparedClaim>;
+
+    profile_form(name: Option<String>) -> ProfileForm;
+    save_profile(original: Option<String>, draft: ProfileDraft) -> SavedProfile;
+    delete_profile(name: String) -> ();
+    use_profile(name: String) -> ();
+    test_profile(name: String) -> Vec<Fact>;
+    reset_practice(blank: bool) -> ();
+}
+
+/// The TypeScript declarations of the commands, the event and all types that they use.
+pub fn typescript() -> String {
+    let mut types = Declarations { config: Config::new().with_large_int("number"), by_name: BTreeMap::new() };
+    types.visit::<Event>();
+    types.visit::<Problem>();
+    let commands = declare_commands(&mut types).concat();
+    let text = format!(
+        "// Generated from the Rust types by `scripts/generate`. Do not edit.\n\n\
+         /** `invoke(\"rpc\", {{ name, args }})` resolves to `result`, or rejects with a `Problem`. */\n\
+         export interface Commands {{\n{commands}}}\n{}",
+        types.by_name.into_values().collect::<String>()
+    );
+    text.lines().map(|line| format!("{}\n", line.trim_end())).collect()
+}
+
+/// The arguments are not quoted: they may hold a secret.
+fn mismatch(name: &str) -> Problem {
+    Problem::invalid(
+        format!("The window and the core disagree about the command {name}."),
+        "Rebuild or reinstall the app.",
+    )
+}
+
+struct Declarations {
+    config: Config,
+    by_name: BTreeMap<String, String>,
+}
+
+impl Declarations {
+    fn name<T: TS + 'static>(&mut self) -> String {
+        self.visit::<T>();
+        T::name(&self.config)
+    }
+}
+
+impl TypeVisitor for Declarations {
+    fn visit<T: TS + 'static + ?Sized>(&mut self) {
+        // Only derived types have a path; the others are built into TypeScript.
+        if T::output_path().is_some() {
+            let declaration = format!("\n{}export {}\n", T::docs().unwrap_or_default(), T::decl(&self.config));
+            if self.by_name.insert(T::ident(&self.config), declaration).is_some() {
+                return;
+            }
+        }
+        T::visit_generics(self);
+        T::visit_dependencies(self);
+    }
+}

@@ -1,0 +1,46 @@
+//! The practice profile's client secrets. They open nothing outside this folder, so they rest in
+//! a private file and work without a keyring.
+
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+
+use flows::{ExposeSecret, SecretString};
+use serde::{Deserialize, Serialize};
+use support::files::{self, Stored};
+
+use super::Slot;
+use crate::{Home, Notices, Result};
+
+#[derive(Default, Serialize, Deserialize)]
+struct Contents {
+    secrets: BTreeMap<String, String>,
+}
+
+impl Stored for Contents {
+    const FORMAT: u64 = 1;
+}
+
+pub(super) struct PracticeFile {
+    path: PathBuf,
+    notices: Notices,
+}
+
+impl PracticeFile {
+    pub fn new(home: &Home, notices: Notices) -> Self {
+        Self { path: home.path().join("practice-secrets.json"), notices }
+    }
+
+    pub fn get(&self, slot: Slot) -> Result<Option<SecretString>> {
+        Ok(self.notices.load::<Contents>(&self.path)?.secrets.remove(slot.key()).map(SecretString::from))
+    }
+
+    pub fn set(&self, slot: Slot, secret: Option<SecretString>) -> Result<()> {
+        let _lock = files::lock_for_update(&self.path)?;
+        let mut contents: Contents = self.notices.load(&self.path)?;
+        match secret {
+            Some(secret) => contents.secrets.insert(slot.key().to_owned(), secret.expose_secret().to_owned()),
+            None => contents.secrets.remove(slot.key()),
+        };
+        Ok(files::save(&self.path, &contents)?)
+    }
+}

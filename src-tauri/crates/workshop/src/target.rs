@@ -1,0 +1,202 @@
+//! A profile made ready for use. Past this point nothing knows whether the tenant is real.
+
+use std::collections::BTreeMap;
+use std::sync::{Arc, Mutex, OnceLock};
+
+use flows::{Actor, Authority, Client, Credential, Http, Issuer, SecretString, Trace};
+use support::Clock;
+use support::loopback::{Loopback, Server};
+use support::sync::lock;
+use token::Names;
+
+use crate::practice_host::{self, Lease};
+use crate::profile::{Profile, default_to};
+use crate::{Identity, Problem, Result, Slot, Workshop};
+
+pub(crate) struct Target {
+    /// With every default filled in.
+    pub profile: Profile,
+    /// Tells tenants apart in the cache: the authority, or the ID of a practice tenant, whose port can change.
+    pub tenant_key: String,
+    pub issuer: Arc<Issuer>,
+    pub http: Http,
+    pub clock: Clock,
+    pub names: Names,
+    /// Apps that client credentials can run as; the profile's daemon first.
+    pub identities: Vec<Identity>,
+    /// By client ID.
+    sample_secrets: BTreeMap<String, SecretString>,
+    _lease: Option<Lease>,
+}
+
+impl Target {
+    pub fn client(&self, client_id: &str, credential: Credential, actor: Actor, trace: &Trace) -> Client {
+        Client { issuer: self.issuer.clone(), client_id: client_id.to_owned(), credential, actor, trace: trace.clone() }
+    }
+
+    pub fn sample_secret_in(&self, slot: Slot) -> Option<&SecretString> {
+        self.sample_secrets.get(&self.profile.field(slot.client_key()))
+    }
+
+    pub fn name_of<'a>(&'a self, id: &'a str) -> &'a str {
+        self.names.get(id).map_or(id, String::as_str)
+    }
+
+    /// Whether the profile names the server at `url`.
+    pub fn knows(&self, url: &url::Url) -> bool {
+        let Profile { api_url, downstream_url, graph_url, .. } = &self.profile;
+        let known = [api_url, downstream_url, graph_url].into_iter().filter_map(|known| url::Url::parse(known).ok());
+        known.map(|known| known.origin()).any(|origin| origin == url.origin())
+    }
+}
+
+/// What is kept from one operation to the next.
+#[derive(Default)]
+pub(crate) struct Connections {
+    http: OnceLock<Http>,
+    issuers: Mutex<BTreeMap<String, Arc<Issuer>>>,
+    /// The sample API of each real profile, with the settings that it was started for.
+    sample_apis: tokio::sync::Mutex<BTreeMap<String, ([String; 4], Server)>>,
+}
+
+impl Connections {
+    fn issuer(&self, http: &Http, authority: Authority, clock: &Clock) -> Arc<Issuer> {
+        let mut issuers = lock(&self.issuers);
+        let entry = issuers.entry(authority.as_str().to_owned());
+        entry.or_insert_with(|| Arc::new(Issuer::new(http.clone(), authority, clock.clone()))).clone()
+    }
+
+    /// Starts the sample API for `profile` unless it is running, and returns its address.
+    async fn sample_api(&self, profile: &Profile, issuer: &Arc<Issuer>) -> Result<String> {
+        let Profile { api_client_id, required_scope, required_role, .. } = profile.clone();
+        let wanted = [issuer.authority().as_str().to_owned(), api_client_id, required_scope, required_role];
+        let mut running = self.sample_apis.lock().await;
+        let server = match running.remove(&profile.id) {
+            Some((settings, server)) if settings == wanted => server,
+            _ => {
+                let [_, client_id, scope, role] = wanted.clone();
+                let settings = sample_api::Settings { client_id: Some(client_id), scope, role };
+                let router = sample_api::router(issuer.clone(), Clock::system(), move || settings.clone());
+                Loopback::bind(0).await.map_err(practice_host::no_port)?.serve(router)
+            }
+        };
+        let address = format!("http://localhost:{}", server.port());
+        running.insert(profile.id.clone(), (wanted, server));
+        Ok(address)
+    }
+}
+
+impl Workshop {
+    pub(crate) async fn target(&self) -> Result<Target> {
+        self.target_for(self.active_profile()?).await
+    }
+
+    pub(crate) async fn target_for(&self, profile: Profile) -> Result<Target> {
+        let mut target = if profile.is_practice() {
+            self.practice_target(profile).await?
+        } else {
+            self.real_target(profile).await?
+        };
+        let Target { profile, names, identities, .. } = &mut target;
+        for url in [&mut profile.api_url, &mut profile.downstream_url] {
+            if url::Url::parse(url).is_ok_and(|url| url.path() == "/" && url.query().is_none()) {
+                *url = format!("{}/api/profile", url.trim_end_matches('/'));
+            }
+        }
+        let roles = [
+            (&profile.api_client_id, "your API"),
+            (&profile.client_id, "your client"),
+            (&profile.daemon_client_id, "your daemon"),
+        ];
+        for (id, name) in roles.into_iter().filter(|(id, _)| !id.is_empty()) {
+            names.entry(id.clone()).or_insert_with(|| name.to_owned());
+        }
+        let daemon = &profile.daemon_client_id;
+        identities.retain(|identity| identity.client_id != *daemon);
+        if let Some(name) = names.get(daemon) {
+            identities.insert(0, Identity { client_id: daemon.clone(), name: name.clone() });
+        }
+        Ok(target)
+    }
+
+    /// The secret of `client_id`, which fills `slot` of the profile or stands in for the app that does.
+    pub(crate) async fn client_secret(&self, target: &Target, slot: Slot, client_id: &str) -> Result<SecretString> {
+        let mut secret = self.secrets.given(slot);
+        if secret.is_none() && client_id == target.profile.field(slot.client_key()) {
+            secret = self.secrets.client_secret(&target.profile, slot).await?;
+        }
+        secret.or_else(|| target.sample_secrets.get(client_id).cloned()).ok_or_else(|| {
+            Problem::new(
+                "missing_secret",
+                format!("The profile “{}” has no secret for {}.", target.profile.name, target.name_of(client_id)),
+                format!(
+                    "Enter it under Profiles. In a terminal, use `entractl profile secret` or set {}.",
+                    slot.variable()
+                ),
+            )
+            .about(slot.key())
+        })
+    }
+
+    async fn real_target(&self, profile: Profile) -> Result<Target> {
+        let (mut profile, clock) = (profile.with_defaults(), Clock::system());
+        let http = self.connections.http.get_or_init(|| self.home.http()).clone();
+        let issuer = self.connections.issuer(&http, profile.authority()?, &clock);
+        if profile.api_url.is_empty() && !profile.api_client_id.is_empty() {
+            profile.api_url = self.connections.sample_api(&profile, &issuer).await?;
+        }
+        Ok(Target {
+            tenant_key: issuer.authority().as_str().to_owned(),
+            names: flows::is_guid(&profile.tenant)
+                .then(|| (profile.tenant.clone(), profile.name.clone()))
+                .into_iter()
+                .collect(),
+            identities: Vec::new(),
+            sample_secrets: BTreeMap::new(),
+            _lease: None,
+            profile,
+            issuer,
+            http,
+            clock,
+        })
+    }
+
+    /// The practice profile's empty fields stand for the sample registrations.
+    async fn practice_target(&self, mut profile: Profile) -> Result<Target> {
+        let (info, lease) = self.practice.reach().await?;
+        let tenant = &info.tenant;
+        let id_of = |name: &str| tenant.apps.get(name).map(|app| app.client_id.clone()).unwrap_or_default();
+        default_to(&mut profile.api_client_id, id_of(practice_host::API));
+        default_to(&mut profile.client_id, id_of("workshop-client"));
+        default_to(&mut profile.daemon_client_id, id_of("workshop-daemon"));
+        default_to(&mut profile.api_url, info.api_url.clone());
+        if let Some(downstream) = tenant.apps.get(practice_host::DOWNSTREAM) {
+            default_to(&mut profile.downstream_scope, format!("api://{}/access_as_user", downstream.client_id));
+        }
+        profile.cloud = flows::Cloud::Custom;
+        profile.tenant = tenant.tenant_id.clone();
+        profile.authority = format!("{}/{}", tenant.http_host, tenant.tenant_id);
+        profile.graph_url = tenant.graph_url.clone();
+        let mut profile = profile.with_defaults();
+        default_to(&mut profile.downstream_url, info.downstream_url.clone());
+
+        let (http, clock) = (self.practice.http(), self.practice.clock());
+        let mut names: Names = tenant.apps.iter().map(|(name, app)| (app.client_id.clone(), name.clone())).collect();
+        names.insert(tenant.tenant_id.clone(), "Practice tenant".to_owned());
+        let secrets =
+            tenant.apps.values().filter_map(|app| Some((app.client_id.clone(), app.client_secret.clone()?.into())));
+        let daemons =
+            ["workshop-daemon", "workshop-stranger"].into_iter().filter(|name| tenant.apps.contains_key(*name));
+        Ok(Target {
+            tenant_key: tenant.tenant_id.clone(),
+            issuer: self.connections.issuer(&http, profile.authority()?, &clock),
+            identities: daemons.map(|name| Identity { client_id: id_of(name), name: name.to_owned() }).collect(),
+            sample_secrets: secrets.collect(),
+            _lease: Some(lease),
+            profile,
+            http,
+            clock,
+            names,
+        })
+    }
+}
