@@ -1,1 +1,72 @@
-fn main() {}
+//! `entractl`: Entra Workshop in a terminal.
+
+mod commands;
+mod input;
+mod output;
+mod session;
+
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+use commands::{api, call, practice, profile, token};
+use output::Output;
+use session::Session;
+
+const AFTER_HELP: &str = "\
+Exit status: 0 all is well; 1 a check failed or a server refused; 2 wrong usage or unreadable input.
+State is kept in ENTRA_WORKSHOP_HOME, or else in the user's data folder.
+
+Try it, with nothing to set up:
+  entractl token client-credentials --trace";
+
+#[derive(Parser)]
+#[command(version, about, after_help = AFTER_HELP)]
+struct Arguments {
+    /// The profile to use
+    #[arg(long, global = true, value_name = "NAME", default_value = workshop::PRACTICE)]
+    profile: String,
+    /// Print one JSON value on standard output, and nothing else
+    #[arg(long, global = true)]
+    json: bool,
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Run a flow and print the access token
+    Token(token::Arguments),
+    /// Get a token and call an API with it
+    Call(call::Arguments),
+    /// Forget the profile's signed-in user
+    SignOut(token::SignOutArguments),
+    /// List, add, change and test profiles
+    #[command(subcommand)]
+    Profile(Box<profile::Command>),
+    /// Run the practice tenant and the sample APIs until stopped
+    Serve(practice::ServeArguments),
+    /// Put the practice tenant back as it was at the start
+    Reset(practice::ResetArguments),
+    /// Run the sample API alone, configured by environment variables
+    #[command(after_help = api::VARIABLES)]
+    Api(api::Arguments),
+}
+
+#[tokio::main]
+async fn main() -> ExitCode {
+    let Arguments { profile, json, command } = Arguments::parse();
+    let output = Output { json };
+    let session = Session::new(profile, output);
+    let result = match command {
+        Command::Token(arguments) => token::run(&session, arguments).await,
+        Command::Call(arguments) => call::run(&session, arguments).await,
+        Command::SignOut(arguments) => token::sign_out(&session, arguments).await,
+        Command::Profile(command) => profile::run(&session, *command).await,
+        Command::Serve(arguments) => practice::serve(&session, arguments).await,
+        Command::Reset(arguments) => practice::reset(&session, arguments).await,
+        Command::Api(arguments) => api::run(&session, arguments).await,
+    };
+    let status = result.unwrap_or_else(|problem| output.problem(&problem, &[]));
+    session.close().await;
+    status
+}

@@ -1,0 +1,87 @@
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use clap::Args;
+use serde_json::{Map, Value, json};
+use workshop::{ApiReply, CallRequest, Problem, Result, RunView, Then};
+
+use super::flow::{FlowArguments, FlowName, Prepared};
+use crate::session::Session;
+use crate::{input, output};
+
+#[derive(Args)]
+pub struct Arguments {
+    /// The address to call; without one, the profile's API (for obo, its downstream API)
+    url: Option<String>,
+    /// How to get the token
+    #[arg(long)]
+    flow: FlowName,
+    #[arg(long, short = 'X', default_value = "GET", requires = "url")]
+    method: String,
+    /// Send this file, or standard input for -, as the body
+    #[arg(long, value_name = "FILE", requires = "url")]
+    body: Option<PathBuf>,
+    /// Send the token to a host outside the profile without asking
+    #[arg(long, short)]
+    yes: bool,
+    #[command(flatten)]
+    options: FlowArguments,
+}
+
+pub async fn run(session: &Session, arguments: Arguments) -> Result<ExitCode> {
+    let Arguments { url, flow, method, body, yes, options } = arguments;
+    let body = body.as_deref().map(input::text).transpose()?.unwrap_or_default();
+    let flow = options.prepare(session, flow)?;
+    let run = match url {
+        Some(url) => call_confirmed(&flow, CallRequest { method, body, ..CallRequest::get(&url) }, yes).await?,
+        None => flow.run(Then::CallProfileApi).await?,
+    };
+    let reply = match (&run.problem, &run.reply) {
+        (Some(problem), _) => return Ok(session.output.problem(problem, &run.steps)),
+        (None, None) => return Err(Problem::invalid("The profile has no API to call.", "Give a URL.")),
+        (None, Some(reply)) => reply,
+    };
+    let body = serde_json::from_str::<Value>(&reply.body).ok();
+    let result = json!({
+        "status": reply.status,
+        "headers": headers(reply),
+        "body": body.clone().unwrap_or_else(|| reply.body.clone().into()),
+        "diagnosis": reply.diagnosis,
+        "trace": run.steps,
+    });
+    session.output.result(&result, || body.map_or_else(|| reply.body.clone(), |json| format!("{json:#}")));
+    if !session.output.json {
+        explain(reply);
+    }
+    Ok(output::status(reply.diagnosis.ok))
+}
+
+/// Asks before the token leaves this computer for a host outside the profile.
+async fn call_confirmed(flow: &Prepared<'_>, request: CallRequest, yes: bool) -> Result<RunView> {
+    let problem = match flow.run(Then::Call(request.clone())).await {
+        Err(problem) if problem.code == "foreign_host" => problem,
+        result => return result,
+    };
+    let stays_here = flows::is_loopback(&flows::secure_url(request.url.trim(), "address")?);
+    if !(yes || stays_here || input::confirm(&format!("{problem} Send it?"))) {
+        return Err(Problem { fix: format!("{} To do so, add --yes.", problem.fix), ..problem });
+    }
+    flow.run(Then::Call(CallRequest { confirmed_origin: problem.subject, ..request })).await
+}
+
+/// A header that is repeated becomes one, with commas (RFC 9110, section 5.3).
+fn headers(reply: &ApiReply) -> Map<String, Value> {
+    let joined = |name: &str| {
+        let values: Vec<&str> = reply.headers.iter().filter(|h| h.name == name).map(|h| h.value.as_str()).collect();
+        values.join(", ").into()
+    };
+    reply.headers.iter().map(|header| (header.name.clone(), joined(&header.name))).collect()
+}
+
+fn explain(reply: &ApiReply) {
+    let diagnosis = &reply.diagnosis;
+    output::note(&format!("{} {}: {}", reply.status, reply.status_text, diagnosis.summary));
+    let rows = [("Expected", &diagnosis.expected), ("Found", &diagnosis.found), ("Fix", &diagnosis.fix)];
+    let table = output::table(rows.into_iter().filter_map(|(name, value)| Some((name, value.as_deref()?))));
+    table.lines().for_each(|line| output::note(&format!("  {line}")));
+}

@@ -1,0 +1,179 @@
+//! Running a flow from a terminal, for `token` and `call`.
+
+use std::path::PathBuf;
+
+use clap::{Args, ValueEnum};
+use workshop::{Browser, Event, Flow, Mode, Problem, Result, RunOptions, RunRequest, RunView, Then, Waiting, Workshop};
+
+use crate::session::Session;
+use crate::{input, output};
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum FlowName {
+    /// Sign a user in, in the browser (authorization code with PKCE)
+    User,
+    /// An app-only token, with the daemon's secret
+    ClientCredentials,
+    /// Exchange the user's token for one to the downstream API
+    Obo,
+    /// Sign a user in by typing a code on any device
+    DeviceCode,
+}
+
+#[derive(Args)]
+pub struct FlowArguments {
+    /// Scopes to ask for instead of the profile's; for obo, the downstream ones
+    #[arg(long, value_name = "SCOPES")]
+    scope: Option<String>,
+    /// For client-credentials: run as this app, such as workshop-stranger
+    #[arg(long, value_name = "NAME|ID")]
+    client: Option<String>,
+    /// Read the client secret from this file, or from standard input for -
+    #[arg(long, value_name = "FILE")]
+    secret_file: Option<PathBuf>,
+    /// For obo: exchange the token in this file, or on standard input for -, instead of signing in
+    #[arg(long, value_name = "FILE")]
+    assertion: Option<PathBuf>,
+    /// The account to suggest in the browser
+    #[arg(long, value_name = "USER")]
+    login_hint: Option<String>,
+    /// Sign in again even if a sign-in is saved
+    #[arg(long, conflicts_with = "switch_account")]
+    fresh: bool,
+    /// Show the account picker
+    #[arg(long, conflicts_with = "login_hint")]
+    switch_account: bool,
+    /// Print the sign-in link without opening a browser
+    #[arg(long)]
+    no_browser: bool,
+    /// Print each message on standard error, with secrets masked
+    #[arg(long)]
+    trace: bool,
+}
+
+/// A flow whose inputs have been read.
+pub struct Prepared<'a> {
+    pub workshop: &'a Workshop,
+    request: RunRequest,
+    options: RunOptions,
+    trace: bool,
+}
+
+impl FlowArguments {
+    pub fn prepare(self, session: &Session, name: FlowName) -> Result<Prepared<'_>> {
+        let flow = match name {
+            FlowName::User => Flow::User,
+            FlowName::ClientCredentials => Flow::ClientCredentials,
+            FlowName::Obo => Flow::Obo,
+            FlowName::DeviceCode => Flow::DeviceCode,
+        };
+        if self.assertion.is_some() && flow != Flow::Obo {
+            return Err(Problem::invalid("Only the obo flow takes --assertion.", "Leave it out, or choose obo."));
+        }
+        let secret = match (&self.secret_file, flow.slot()) {
+            (Some(path), Some(slot)) => Some((slot, input::secret(path)?)),
+            (Some(_), None) => {
+                return Err(Problem::invalid("A user's sign-in takes no secret.", "Leave out --secret-file."));
+            }
+            (None, _) => None,
+        };
+        let workshop = session.open_with(|options| {
+            options.secrets.extend(secret);
+            if self.no_browser {
+                options.browser = Browser::none();
+            }
+        })?;
+        let mode = match (self.fresh, self.switch_account) {
+            (_, true) => Mode::SwitchAccount,
+            (true, _) => Mode::Fresh,
+            _ => Mode::Cached,
+        };
+        let assertion = self.assertion.as_deref().map(input::secret).transpose()?;
+        Ok(Prepared {
+            workshop,
+            request: RunRequest { flow, mode, client_id: self.client, scope: self.scope },
+            options: RunOptions { assertion, login_hint: self.login_hint, then: Then::Stop },
+            trace: self.trace,
+        })
+    }
+}
+
+impl Prepared<'_> {
+    /// Runs the flow, telling the user what it waits for.
+    pub async fn run(&self, then: Then) -> Result<RunView> {
+        let options = RunOptions { then, ..self.options.clone() };
+        let run = watching(self.workshop, self.workshop.run_flow_with(self.request.clone(), options)).await?;
+        if self.trace {
+            output::trace(&run.steps);
+        }
+        Ok(run)
+    }
+}
+
+/// Waits for `work`, meanwhile printing warnings and sign-in links and taking a pasted redirect.
+pub async fn watching<T>(workshop: &Workshop, work: impl Future<Output = T>) -> T {
+    let mut events = workshop.subscribe();
+    let mut work = Box::pin(work);
+    let (mut warned, mut announced) = (Vec::new(), None);
+    let mut pasted: Option<(u32, tokio::sync::mpsc::UnboundedReceiver<String>)> = None;
+    let mut result = None;
+    let result = loop {
+        // The last events are printed before the result is given back.
+        if let Some(result) = result.take_if(|_| events.is_empty()) {
+            break result;
+        }
+        let next_paste = async {
+            let (run, lines) = pasted.as_mut()?;
+            Some((*run, lines.recv().await?))
+        };
+        tokio::select! {
+            biased;
+            event = events.recv() => {
+                let Ok(Event::Run { run }) = event else { continue };
+                for warning in run.warnings {
+                    if !warned.contains(&warning) {
+                        output::warning(&warning);
+                        warned.push(warning);
+                    }
+                }
+                if let Some(waiting) = run.waiting.filter(|waiting| announced.as_ref() != Some(waiting)) {
+                    announce(&waiting, announced.as_ref());
+                    if matches!(waiting, Waiting::Browser { .. }) {
+                        pasted = Some((run.id, pasted.take().map_or_else(input::typed_lines, |(_, lines)| lines)));
+                    }
+                    announced = Some(waiting);
+                }
+            }
+            Some((run, line)) = next_paste => {
+                if let Err(problem) = workshop.paste_redirect(run, line).await {
+                    output::note(&problem.to_string());
+                }
+            }
+            done = &mut work, if result.is_none() => result = Some(done),
+        }
+    };
+    if announced.is_some()
+        && let Some(problem) = workshop.keyring_problem().await
+    {
+        output::note(&problem);
+    }
+    result
+}
+
+fn announce(waiting: &Waiting, before: Option<&Waiting>) {
+    match waiting {
+        Waiting::Device { user_code, url, .. } => output::note(&format!("Open {url} and enter the code {user_code}")),
+        Waiting::Browser { url, redirect_uri, browser_problem, .. } => {
+            if before.is_none_or(|before| before.url() != url) {
+                output::note(&format!("Sign in with your browser:\n\n  {url}\n"));
+                output::note(&format!(
+                    "If it ends on a {redirect_uri} page that does not load, paste that page's address here.\n\
+                     Many Entra errors appear only in the browser. Ctrl+C cancels."
+                ));
+            }
+            if let Some(problem) = browser_problem {
+                output::note(&format!("{problem} Open the link yourself."));
+            }
+        }
+    }
+}

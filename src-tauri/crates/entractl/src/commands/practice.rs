@@ -1,0 +1,78 @@
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use clap::Args;
+use serde_json::json;
+use workshop::{PracticeInfo, Problem, Result, ServeOptions};
+
+use crate::session::{Session, stop_request};
+use crate::{input, output};
+
+#[derive(Args)]
+pub struct ServeArguments {
+    /// Start a new folder without the workshop's registrations
+    #[arg(long)]
+    blank: bool,
+    /// The https port; 0 takes free ports [default: last time's ports, if they are free]
+    #[arg(long, value_name = "N")]
+    port: Option<u16>,
+    /// Once ready, write the addresses, IDs and sample secrets to this file as JSON
+    #[arg(long, value_name = "FILE")]
+    info: Option<PathBuf>,
+}
+
+#[derive(Args)]
+pub struct ResetArguments {
+    /// Leave out the workshop's registrations
+    #[arg(long)]
+    blank: bool,
+    /// Do not ask first
+    #[arg(long, short)]
+    yes: bool,
+}
+
+pub async fn serve(session: &Session, arguments: ServeArguments) -> Result<ExitCode> {
+    let stop = stop_request();
+    let workshop = session.open()?;
+    let mut info = workshop.serve_practice(ServeOptions { blank: arguments.blank, port: arguments.port }).await?;
+    if let Some(path) = &arguments.info {
+        support::files::save(path, &info)?;
+    }
+    info.tenant.apps.values_mut().for_each(|app| app.client_secret = None);
+    session.output.result(&info, || summary(&info));
+    workshop.notices().iter().for_each(|notice| output::note(notice));
+    if arguments.blank && info.tenant.apps.len() > 1 {
+        output::note("This folder already has a directory, which was kept. `entractl reset --blank` empties it.");
+    }
+    output::note("The practice tenant is ready. Ctrl+C stops it.");
+    stop.await;
+    workshop.close(std::time::Duration::ZERO).await;
+    Ok(ExitCode::SUCCESS)
+}
+
+pub async fn reset(session: &Session, arguments: ResetArguments) -> Result<ExitCode> {
+    let effect = "A reset drops every change to the practice directory and its profile, and signs everyone out.";
+    if !arguments.yes && !input::confirm(&format!("{effect} Go on?")) {
+        return Err(Problem::invalid(format!("{effect} Nothing was changed."), "To reset, add --yes."));
+    }
+    session.open()?.reset_practice(arguments.blank).await?;
+    session
+        .output
+        .result(&json!({ "reset": true, "blank": arguments.blank }), || "The practice tenant was reset.".into());
+    Ok(ExitCode::SUCCESS)
+}
+
+fn summary(info: &PracticeInfo) -> String {
+    let tenant = &info.tenant;
+    let (authority, api) =
+        (format!("{}/{}", tenant.authority_host, tenant.tenant_id), format!("{}/api/profile", info.api_url));
+    let (ca_file, users) = (tenant.ca_file.to_string_lossy(), tenant.users.join(", "));
+    let rows = [
+        ("Authority", authority.as_str()),
+        ("Without TLS", &tenant.http_host),
+        ("CA certificate", &ca_file),
+        ("Sample API", &api),
+        ("Users", &users),
+    ];
+    output::table(rows.into_iter().chain(tenant.apps.iter().map(|(name, app)| (name.as_str(), app.client_id.as_str()))))
+}

@@ -1,0 +1,172 @@
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use clap::{Arg, ArgMatches, Args, FromArgMatches, Subcommand, ValueEnum};
+use flows::ExposeSecret;
+use serde_json::{Map, Value, json};
+use workshop::{FieldKind, FormField, Problem, ProfileDraft, Result, SavedProfile, Slot, Workshop};
+
+use crate::session::Session;
+use crate::{input, output};
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// List the profiles
+    List,
+    /// Show a profile's settings, without its secrets
+    Show(Which),
+    /// Add a profile
+    Add {
+        #[arg(value_name = "NAME")]
+        new_name: String,
+        #[command(flatten)]
+        fields: Fields,
+    },
+    /// Change a profile's settings; an empty value clears one
+    Set {
+        #[command(flatten)]
+        which: Which,
+        #[command(flatten)]
+        fields: Fields,
+    },
+    /// Keep a client secret of the profile named by --profile on the OS keyring
+    Secret {
+        whose: Whose,
+        /// The file that holds the secret, or - for standard input
+        #[arg(default_value = "-", conflicts_with = "clear")]
+        file: PathBuf,
+        /// Remove the secret instead
+        #[arg(long)]
+        clear: bool,
+    },
+    /// Fetch the tenant's discovery document
+    Test(Which),
+    /// Make a profile the one that the window opens with
+    Use { name: String },
+    /// Delete a profile with its secrets and saved sign-in
+    Remove { name: String },
+}
+
+#[derive(Args)]
+pub struct Which {
+    /// [default: the one named by --profile]
+    #[arg(id = "which", value_name = "NAME")]
+    name: Option<String>,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum Whose {
+    /// For client credentials
+    Daemon,
+    /// For on-behalf-of
+    Api,
+}
+
+/// A flag for each field of the profile form, except the secrets.
+pub struct Fields(BTreeMap<String, String>);
+
+pub async fn run(session: &Session, command: Command) -> Result<ExitCode> {
+    let (workshop, out) = (session.open()?, session.output);
+    let chosen = |which: Which| which.name.unwrap_or_else(|| session.profile.clone());
+    let report = |saved: SavedProfile| {
+        saved.warnings.iter().for_each(output::warning);
+        out.result(&saved, || format!("Saved the profile {}.", saved.name));
+    };
+    match command {
+        Command::List => {
+            let profiles = workshop.profiles()?;
+            let rows = profiles.iter().map(|profile| (profile.name.as_str(), profile.detail.as_str()));
+            out.result(&json!({ "profiles": profiles }), || output::table(rows));
+        }
+        Command::Show(which) => show(session, workshop, chosen(which)).await?,
+        Command::Add { new_name, fields: Fields(mut values) } => {
+            values.insert("name".into(), new_name);
+            report(workshop.save_profile(None, ProfileDraft { values }).await?);
+        }
+        Command::Set { which, fields: Fields(values) } => {
+            if values.is_empty() {
+                return Err(Problem::invalid("No setting was given.", "`entractl profile set --help` lists them."));
+            }
+            report(workshop.save_profile(Some(chosen(which)), ProfileDraft { values }).await?);
+        }
+        Command::Secret { whose, file, clear } => report(set_secret(workshop, whose, (!clear).then_some(file)).await?),
+        Command::Test(which) => {
+            let facts = workshop.test_profile(chosen(which)).await?;
+            let rows = facts.iter().map(|fact| (fact.name.as_str(), fact.value.as_str()));
+            out.result(&json!({ "facts": facts }), || output::table(rows));
+        }
+        Command::Use { name } => {
+            workshop.use_profile(name.clone()).await?;
+            out.result(&json!({ "name": name }), || format!("The window opens with {name}. entractl takes --profile."));
+        }
+        Command::Remove { name } => {
+            workshop.delete_profile(name.clone()).await?;
+            out.result(&json!({ "name": name }), || format!("Deleted the profile {name}."));
+        }
+    }
+    Ok(ExitCode::SUCCESS)
+}
+
+/// Shows the values in force: an empty field's default, and for a secret only where it is kept.
+async fn show(session: &Session, workshop: &Workshop, name: String) -> Result<()> {
+    let settings = workshop.profile_settings(&name).await?;
+    let json: Map<String, Value> = settings.iter().map(|fact| (fact.name.clone(), fact.value.clone().into())).collect();
+    session
+        .output
+        .result(&json, || output::table(settings.iter().map(|fact| (fact.name.as_str(), fact.value.as_str()))));
+    Ok(())
+}
+
+async fn set_secret(workshop: &Workshop, whose: Whose, file: Option<PathBuf>) -> Result<SavedProfile> {
+    let slot = match whose {
+        Whose::Daemon => Slot::Daemon,
+        Whose::Api => Slot::Api,
+    };
+    let name = workshop.profile()?.name;
+    let secret = file.as_deref().map(input::secret).transpose()?;
+    let value = secret.as_ref().map_or("", ExposeSecret::expose_secret);
+    let draft = ProfileDraft { values: [(slot.key().to_owned(), value.to_owned())].into() };
+    let saved = workshop.save_profile(Some(name), draft).await?;
+    // Memory is no place to keep it for a process that is about to end.
+    match saved.warnings.iter().find(|warning| warning.id == "secret_in_memory") {
+        Some(warning) => {
+            Err(Problem::new("keyring", format!("{} So it was not saved.", warning.message), &warning.fix))
+        }
+        None => Ok(saved),
+    }
+}
+
+fn flagged_fields() -> impl Iterator<Item = &'static FormField> {
+    workshop::profile_fields().filter(|field| field.kind != FieldKind::Secret)
+}
+
+impl Args for Fields {
+    fn augment_args(command: clap::Command) -> clap::Command {
+        let renames = command.get_name() == "set";
+        command.args(flagged_fields().map(|field| {
+            let place =
+                if field.found_at.is_empty() { String::new() } else { format!("\nFound at: {}", field.found_at) };
+            let flag = Arg::new(field.key.as_str()).long(field.key.replace('_', "-")).value_name("VALUE");
+            let flag = flag.help(format!("{}{place}", field.help)).hide(field.key == "name" && !renames);
+            let choices: Vec<&str> = field.choices.iter().map(|choice| choice.value.as_str()).collect();
+            if choices.is_empty() { flag } else { flag.value_parser(choices) }
+        }))
+    }
+
+    fn augment_args_for_update(command: clap::Command) -> clap::Command {
+        Self::augment_args(command)
+    }
+}
+
+impl FromArgMatches for Fields {
+    fn from_arg_matches(matches: &ArgMatches) -> std::result::Result<Self, clap::Error> {
+        let given = |field: &FormField| Some((field.key.clone(), matches.get_one::<String>(&field.key)?.clone()));
+        Ok(Self(flagged_fields().filter_map(given).collect()))
+    }
+
+    fn update_from_arg_matches(&mut self, matches: &ArgMatches) -> std::result::Result<(), clap::Error> {
+        self.0.extend(Self::from_arg_matches(matches)?.0);
+        Ok(())
+    }
+}

@@ -1,0 +1,76 @@
+//! Files, standard input and questions.
+
+use std::io::{IsTerminal, Read};
+use std::path::Path;
+
+use flows::SecretString;
+use workshop::{Problem, Result};
+
+const LARGEST_INPUT: u64 = 1 << 20;
+
+/// The text of a file, or of standard input for `-`, in UTF-8 or UTF-16.
+pub fn text(path: &Path) -> Result<String> {
+    let is_stdin = path == Path::new("-");
+    let name = if is_stdin { "Standard input".to_owned() } else { format!("The file {}", path.display()) };
+    let mut bytes = Vec::new();
+    let read = match is_stdin {
+        true => std::io::stdin().take(LARGEST_INPUT + 1).read_to_end(&mut bytes),
+        false => std::fs::File::open(path).and_then(|file| file.take(LARGEST_INPUT + 1).read_to_end(&mut bytes)),
+    };
+    let size = read.map_err(|error| {
+        Problem::invalid(format!("{name} could not be read: {error}."), "Check the path, or use - for standard input.")
+    })?;
+    if size as u64 > LARGEST_INPUT {
+        return Err(Problem::invalid(
+            format!("{name} is larger than the limit of 1 MB."),
+            "Give just the part that matters.",
+        ));
+    }
+    support::text::decode(&bytes).map_err(|_| {
+        Problem::invalid(format!("{name} is not UTF-8 or UTF-16 text."), "Save it as UTF-8 and try again.")
+    })
+}
+
+/// A secret or token that stands alone in a file or on standard input. A terminal does not echo it.
+pub fn secret(path: &Path) -> Result<SecretString> {
+    let text = if path == Path::new("-") && std::io::stdin().is_terminal() {
+        rpassword::prompt_password("Paste the value (it is not shown), then press Enter: ")
+            .map_err(|error| Problem::invalid(format!("The terminal could not be read: {error}."), "Use a file."))?
+    } else {
+        // A secret that was typed in the file name's place must not be repeated.
+        text(path).map_err(|problem| match path.exists() || path == Path::new("-") {
+            true => problem,
+            false => {
+                Problem::invalid("The named file does not exist.", "Give a file's path or -, not the value itself.")
+            }
+        })?
+    };
+    // `az … --query password` without `-o tsv` prints the value in quotes.
+    let value = text.trim();
+    let value = value.strip_prefix('"').and_then(|rest| rest.strip_suffix('"')).unwrap_or(value);
+    if value.is_empty() || value.contains(['\n', '\r']) {
+        return Err(Problem::invalid("The input is empty or has several lines.", "Give the value alone, on one line."));
+    }
+    Ok(value.into())
+}
+
+/// Asks a yes-or-no question. Without a terminal there is nobody to ask, and the answer is no.
+pub fn confirm(question: &str) -> bool {
+    if !std::io::stdin().is_terminal() {
+        return false;
+    }
+    eprint!("{} [y/N] ", crate::output::printable(question));
+    let mut answer = String::new();
+    std::io::stdin().read_line(&mut answer).is_ok() && ["y", "yes"].contains(&&*answer.trim().to_lowercase())
+}
+
+/// Lines as the user types them. Piped input belongs to whatever script started us, and is left alone.
+pub fn typed_lines() -> tokio::sync::mpsc::UnboundedReceiver<String> {
+    let (sender, lines) = tokio::sync::mpsc::unbounded_channel();
+    if std::io::stdin().is_terminal() {
+        std::thread::spawn(move || {
+            std::io::stdin().lines().map_while(std::io::Result::ok).try_for_each(|line| sender.send(line))
+        });
+    }
+    lines
+}

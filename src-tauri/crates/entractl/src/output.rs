@@ -1,0 +1,87 @@
+//! Results go to standard output, and everything else to standard error.
+
+use std::io::Write;
+use std::process::ExitCode;
+
+use flows::Outcome;
+use flows::slips::Warning;
+use serde::Serialize;
+use serde_json::json;
+use workshop::{Problem, StepView};
+
+#[derive(Clone, Copy)]
+pub struct Output {
+    pub json: bool,
+}
+
+impl Output {
+    /// Prints a command's result, as JSON or as `text`.
+    pub fn result(self, value: &impl Serialize, text: impl FnOnce() -> String) {
+        let text = if self.json { format!("{:#}", json!(value)) } else { printable(&text()) };
+        // A reader such as `head` may have gone away, which is no fault of ours.
+        writeln!(std::io::stdout(), "{}", text.trim_end()).ok();
+    }
+
+    /// Reports a problem, with the trace that led to it, and gives the exit status.
+    pub fn problem(self, problem: &Problem, trace: &[StepView]) -> ExitCode {
+        note(&format!("Error: {}", problem.message));
+        if let Some(refusal) = &problem.refusal {
+            note(&format!("Reply: {} ({})", refusal.description.lines().next().unwrap_or_default(), refusal.error));
+        }
+        note(&format!("Next:  {}", problem.fix));
+        if self.json {
+            self.result(&json!({ "error": problem, "trace": trace }), String::new);
+        }
+        ExitCode::from(if problem.is_usage() { 2 } else { 1 })
+    }
+}
+
+pub fn status(ok: bool) -> ExitCode {
+    if ok { ExitCode::SUCCESS } else { ExitCode::FAILURE }
+}
+
+pub fn note(text: &str) {
+    writeln!(std::io::stderr(), "{}", printable(text)).ok();
+}
+
+pub fn warning(warning: &Warning) {
+    note(&format!("Warning: {} {}", warning.message, warning.fix));
+}
+
+/// Rows of names and values, with the values lined up.
+pub fn table<'a>(rows: impl IntoIterator<Item = (&'a str, &'a str)>) -> String {
+    let rows: Vec<_> = rows.into_iter().collect();
+    let width = rows.iter().map(|(name, _)| name.chars().count()).max().unwrap_or_default();
+    rows.iter().map(|(name, value)| format!("{}\n", format!("{name:width$}  {value}").trim_end())).collect()
+}
+
+/// Each step with the parameters that were sent. Secrets are already masked.
+pub fn trace(steps: &[StepView]) {
+    for step in steps {
+        let mark = if step.outcome == Outcome::Failed { "✗" } else { "✓" };
+        note(&format!("{mark} {} {}", step.number, step.label));
+        if let Some(request) = &step.request {
+            note(&format!("    {} {}", request.method, request.url));
+            let rows = request.fields.iter().map(|field| (field.name.as_str(), field.value.as_str()));
+            table(rows).lines().for_each(|line| note(&format!("      {line}")));
+        }
+        match (&step.reply, &step.failure) {
+            (Some(reply), _) => {
+                note(&format!(
+                    "    → {} {}, {} ms",
+                    reply.status,
+                    reply.status_text,
+                    step.duration_ms.unwrap_or_default()
+                ));
+            }
+            (None, Some(failure)) => note(&format!("    → {failure}")),
+            (None, None) => note(&format!("    {}", step.note)),
+        }
+    }
+}
+
+/// Text from a server or token must not be able to send the terminal escape sequences.
+pub fn printable(text: &str) -> String {
+    let safe = |c: char| if c.is_control() && !matches!(c, '\n' | '\t') { '\u{FFFD}' } else { c };
+    text.replace("\r\n", "\n").chars().map(safe).collect()
+}

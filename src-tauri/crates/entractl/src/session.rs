@@ -1,0 +1,72 @@
+//! The one [`Workshop`] that a command works with.
+
+use std::sync::OnceLock;
+use std::time::Duration;
+
+use workshop::{Home, Options, Result, Slot, Workshop};
+
+use crate::output::{self, Output};
+
+/// Another command may be in the middle of a sign-in on the practice tenant that this one started.
+const OTHERS_MAY_TAKE: Duration = Duration::from_secs(600);
+
+pub struct Session {
+    pub profile: String,
+    pub output: Output,
+    workshop: OnceLock<Workshop>,
+}
+
+impl Session {
+    pub fn new(profile: String, output: Output) -> Self {
+        Self { profile, output, workshop: OnceLock::new() }
+    }
+
+    pub fn open(&self) -> Result<&Workshop> {
+        self.open_with(|_| ())
+    }
+
+    /// `adjust` has an effect only on the first opening.
+    pub fn open_with(&self, adjust: impl FnOnce(&mut Options)) -> Result<&Workshop> {
+        let mut options = Options { profile: Some(self.profile.clone()), ..Options::new(Home::from_environment()?) };
+        for slot in Slot::ALL {
+            options.secrets.extend(variable(&slot.variable()).map(|secret| (slot, secret.into())));
+        }
+        adjust(&mut options);
+        Ok(self.workshop.get_or_init(|| Workshop::open(options)))
+    }
+
+    pub async fn close(&self) {
+        let Some(workshop) = self.workshop.get() else { return };
+        workshop.notices().iter().for_each(|notice| output::note(notice));
+        let explain_delay = async {
+            tokio::time::sleep(Duration::from_secs(2)).await;
+            output::note("Another command is still using the practice tenant that this one started; waiting for it.");
+            std::future::pending().await
+        };
+        tokio::select! {
+            () = workshop.close(OTHERS_MAY_TAKE) => {}
+            () = explain_delay => {}
+        }
+    }
+}
+
+/// An environment variable that is set and not blank.
+pub fn variable(name: &str) -> Option<String> {
+    std::env::var(name).ok().map(|value| value.trim().to_owned()).filter(|value| !value.is_empty())
+}
+
+/// Starts listening for Ctrl+C and a service manager's request to stop, and resolves on either.
+pub fn stop_request() -> impl Future<Output = ()> {
+    #[cfg(unix)]
+    let signals = {
+        use tokio::signal::unix::{SignalKind, signal};
+        signal(SignalKind::terminate()).ok().zip(signal(SignalKind::interrupt()).ok())
+    };
+    async move {
+        #[cfg(unix)]
+        if let Some((mut terminate, mut interrupt)) = signals {
+            return tokio::select! { _ = terminate.recv() => {}, _ = interrupt.recv() => {} };
+        }
+        tokio::signal::ctrl_c().await.unwrap_or(());
+    }
+}
