@@ -16,6 +16,53 @@ pub fn powershell(text: &str) -> String {
     format!("'{}'", text.chars().flat_map(doubled).collect::<String>())
 }
 
+/// One word made of literal text and variables.
+#[derive(Default)]
+pub struct Word(Vec<Part>);
+
+enum Part {
+    Text(String),
+    Variable(String),
+}
+
+impl Word {
+    pub fn text(mut self, text: &str) -> Self {
+        match self.0.last_mut() {
+            Some(Part::Text(last)) => last.push_str(text),
+            _ if text.is_empty() => {}
+            _ => self.0.push(Part::Text(text.to_owned())),
+        }
+        self
+    }
+
+    /// `name` is written as it is, so it must be one of our own.
+    pub fn variable(mut self, name: &str) -> Self {
+        self.0.push(Part::Variable(name.to_owned()));
+        self
+    }
+
+    pub fn sh(&self) -> String {
+        let part = |part: &Part| match part {
+            Part::Text(text) => sh(text),
+            Part::Variable(name) => format!("\"${name}\""),
+        };
+        if self.0.is_empty() { sh("") } else { self.0.iter().map(part).collect() }
+    }
+
+    /// `scope` goes before each variable's name: `env:`, or nothing for the script's own.
+    pub fn powershell(&self, scope: &str) -> String {
+        let part = |part: &Part| match part {
+            Part::Text(text) => powershell(text),
+            Part::Variable(name) => format!("${scope}{name}"),
+        };
+        match self.0.as_slice() {
+            [] => powershell(""),
+            [only] => part(only),
+            parts => format!("({})", parts.iter().map(part).collect::<Vec<_>>().join(" + ")),
+        }
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -95,7 +95,7 @@ struct Apps {
     apps: Vec<App>,
 }
 
-fn table<T: DeserializeOwned>(text: &str) -> T {
+pub(crate) fn table<T: DeserializeOwned>(text: &str) -> T {
     toml::from_str(text).expect("the tests parse every embedded table")
 }
 

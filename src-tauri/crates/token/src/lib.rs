@@ -6,16 +6,22 @@
 mod check;
 mod content;
 mod decode;
+mod error_text;
 mod explain;
+mod findings;
 mod identifier;
 mod keys;
 mod kind;
+mod paste;
 mod wording;
 
 pub use check::{Check, CheckId, CheckStatus, Expectation, check_access_token, check_id_token};
 pub use content::{ErrorEntry, error_entry};
 pub use decode::{DecodeError, Decoded, decode};
+pub use error_text::{Detail, ExplainedError, explain_errors};
 pub use explain::{ClaimRow, ComparedClaim, Explanation, Names, Span, SpanStyle, Tone, compare, explain, headline};
+pub use findings::{Finding, OVERAGE_FIX, Severity, SignatureStatus, Verdict, judge};
 pub use identifier::is_guid;
 pub use keys::{KeySet, KeySetError};
 pub use kind::Kind;
+pub use paste::{Content, LARGEST_PASTE, PasteError, Pasted, read_paste};
