@@ -1,1 +1,105 @@
+//! The sample resource server. `GET /api/profile` checks a bearer token and says why it refuses one.
 
+mod cors;
+mod denial;
+
+use std::sync::Arc;
+
+use axum::extract::State;
+use axum::http::{HeaderMap, StatusCode, header};
+use axum::response::{IntoResponse, Response};
+use axum::routing::get;
+use axum::{Json, Router};
+use flows::{Issuer, Trace};
+use serde_json::json;
+use support::Clock;
+use token::{CheckStatus, Decoded, Expectation, Kind};
+
+use denial::Denial;
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Settings {
+    /// `None` while the API is not registered; it then answers 503.
+    pub client_id: Option<String>,
+    /// What a user's token must have in `scp`.
+    pub scope: String,
+    /// What an app-only token must have in `roles`.
+    pub role: String,
+    /// A group that a user's token must also have in `groups`.
+    pub group: Option<String>,
+}
+
+impl Settings {
+    pub fn for_api(client_id: Option<String>) -> Self {
+        Self { client_id, scope: "access_as_user".to_owned(), role: "Svc.Invoke".to_owned(), group: None }
+    }
+}
+
+/// `settings` is asked at each request, so that a change counts at once.
+pub fn router(issuer: Arc<Issuer>, clock: Clock, settings: impl Fn() -> Settings + Send + Sync + 'static) -> Router {
+    let no_route = |status| async move {
+        (
+            status,
+            Json(
+                json!({"status": "error", "message": "The sample API has GET /api/profile and GET /health.", "fix": "Call one of those."}),
+            ),
+        )
+    };
+    Router::new()
+        .route("/api/profile", get(profile))
+        .route("/health", get(async || Json(json!({"status": "ok"}))))
+        .fallback(move || no_route(StatusCode::NOT_FOUND))
+        .method_not_allowed_fallback(move || no_route(StatusCode::METHOD_NOT_ALLOWED))
+        .layer(axum::middleware::from_fn(cors::allow_loopback))
+        .with_state(Arc::new(Api { issuer, clock, settings: Box::new(settings) }))
+}
+
+struct Api {
+    issuer: Arc<Issuer>,
+    clock: Clock,
+    settings: Box<dyn Fn() -> Settings + Send + Sync>,
+}
+
+async fn profile(State(api): State<Arc<Api>>, headers: HeaderMap) -> Response {
+    let mut response = match api.admit(&headers).await {
+        Ok(token) => {
+            let user = ["name", "preferred_username", "azp"].iter().find_map(|claim| token.text(claim));
+            Json(json!({"status": "ok", "user": user, "claims": token.claims})).into_response()
+        }
+        Err(denial) => denial.into_response(),
+    };
+    response.headers_mut().insert(header::CACHE_CONTROL, header::HeaderValue::from_static("no-store"));
+    response
+}
+
+impl Api {
+    async fn admit(&self, headers: &HeaderMap) -> Result<Decoded, Box<Denial>> {
+        let sent = headers.get(header::AUTHORIZATION).and_then(|value| value.to_str().ok()?.split_once(' '));
+        let (_, text) =
+            sent.filter(|(scheme, _)| scheme.eq_ignore_ascii_case("Bearer")).ok_or_else(Denial::no_token)?;
+        let token = token::decode(text.trim()).map_err(|error| Denial::unreadable(&error))?;
+        let Settings { client_id, scope, role, group } = (self.settings)();
+        let audience = client_id.ok_or_else(Denial::not_registered)?;
+        let metadata = self.issuer.metadata(&Trace::off()).await.map_err(|error| Denial::no_keys(&error))?;
+        let keys = self.issuer.keys(token.key_id(), &Trace::off()).await.map_err(|error| Denial::no_keys(&error))?;
+        let expected = Expectation {
+            issuer: Some(metadata.issuer.clone()),
+            tenant_id: None,
+            audience: Some(audience),
+            scope: Some(scope),
+            role: Some(role),
+        };
+        // One cause fails one check and leaves others unchecked, so only five passes let a token in.
+        let checks = token::check_access_token(&token, Some(&keys), &expected, self.clock.now());
+        let with = |status| checks.iter().find(move |check| check.status == status);
+        if let Some(check) = with(CheckStatus::Fail).or_else(|| with(CheckStatus::NotChecked)) {
+            return Err(Denial::failed(check));
+        }
+        match group.filter(|group| {
+            token.kind() != Kind::App && !token.groups().iter().any(|id| id.eq_ignore_ascii_case(group))
+        }) {
+            Some(group) => Err(Denial::not_in_group(&token, &group)),
+            None => Ok(token),
+        }
+    }
+}
