@@ -4,6 +4,9 @@ use std::io;
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
+    /// A control was given a value that it cannot take.
+    #[error("{0}")]
+    Refused(String),
     #[error(transparent)]
     File(#[from] support::files::Error),
     #[error(

@@ -4,7 +4,9 @@ use std::path::PathBuf;
 
 use serde::{Deserialize, Serialize};
 
-use crate::directory::DOMAIN;
+use uuid::Uuid;
+
+use crate::directory::{DOMAIN, Objects};
 use crate::state::State;
 
 /// What a program needs in order to use a running practice tenant.
@@ -17,12 +19,24 @@ pub struct Info {
     pub ca_file: PathBuf,
     /// On the https host; append `/v1.0/me`.
     pub graph_url: String,
+    /// On the https host; append `/subscriptions`.
+    pub arm_url: String,
     /// Sign-in names: Alice, Bob, then the administrator.
     pub users: Vec<String>,
     /// The registrations whose display name starts with `workshop-`.
     pub apps: BTreeMap<String, AppInfo>,
     /// Seconds by which the tenant's clock is ahead of the computer's.
     pub clock_offset: i64,
+    pub policy: Policy,
+    /// Whether the learner's own directory is set aside for a lab.
+    pub set_aside: bool,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Policy {
+    pub user_consent: bool,
+    /// The client IDs of the apps whose user tokens need MFA.
+    pub mfa_apps: Vec<String>,
 }
 
 #[derive(Clone, Serialize, Deserialize)]
@@ -46,6 +60,7 @@ impl fmt::Debug for AppInfo {
 impl Info {
     pub(crate) fn of(state: &State) -> Self {
         let directory = state.store.current();
+        let Objects { policy, kept, .. } = directory.objects();
         let apps = directory.applications_named("workshop-").map(|app| {
             let client_secret = state.samples.secret_of(app.app_id).map(str::to_owned);
             (app.display_name.clone(), AppInfo { client_id: app.app_id.to_string(), client_secret })
@@ -60,6 +75,12 @@ impl Info {
             users: directory.users().iter().map(|user| user.user_principal_name.clone()).collect(),
             apps: apps.collect(),
             clock_offset: state.clock.offset(),
+            arm_url: state.hosts.resource_manager.clone(),
+            policy: Policy {
+                user_consent: policy.user_consent,
+                mfa_apps: policy.mfa_apps.iter().map(Uuid::to_string).collect(),
+            },
+            set_aside: kept.is_some(),
         }
     }
 }

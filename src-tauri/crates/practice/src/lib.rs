@@ -2,6 +2,7 @@
 //!
 //! It shares no protocol code with the client, so that the two cannot agree on one mistake.
 
+mod controls;
 mod crypto;
 mod directory;
 mod error;
@@ -12,10 +13,12 @@ mod graph;
 mod http;
 mod info;
 mod protocol;
+mod resource_manager;
+mod sign_in_log;
 mod signin;
 mod state;
 mod tenant;
 
 pub use error::Error;
-pub use info::{AppInfo, Info};
+pub use info::{AppInfo, Info, Policy};
 pub use tenant::{Apps, Options, Tenant};

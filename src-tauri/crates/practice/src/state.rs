@@ -1,16 +1,16 @@
 //! Everything that requests share.
 
 use std::path::PathBuf;
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, RwLock};
 
 use support::Clock;
 use uuid::Uuid;
 
-use crate::Error;
-use crate::directory::{Store, seed};
+use crate::directory::Store;
 use crate::expiring::Expiring;
 use crate::folder::{Folder, Keys, Ports, Samples};
 use crate::grants::{code, device};
+use crate::sign_in_log::SignInLog;
 use crate::signin::{interaction, session};
 
 pub struct State {
@@ -18,7 +18,11 @@ pub struct State {
     pub ca_file: PathBuf,
     pub control_key: String,
     pub clock: Clock,
-    pub keys: Keys,
+    pub keys: RwLock<Arc<Keys>>,
+    pub keys_file: PathBuf,
+    /// Held while a new key is made and saved.
+    pub rotating: Mutex<()>,
+    pub sign_ins: SignInLog,
     pub samples: Samples,
     pub store: Arc<Store>,
     pub sessions: Expiring<session::Session>,
@@ -35,17 +39,23 @@ pub struct Hosts {
     pub https: String,
     pub http: String,
     pub graph: String,
+    pub resource_manager: String,
 }
 
 impl State {
     pub fn new(folder: Folder, hosts: Hosts) -> Self {
+        let clock = Clock::system();
+        clock.set_offset(folder.store.current().objects().clock_offset);
         Self {
             hosts,
             ca_file: folder.ca_file,
             // Straight from the system: AWS-LC is slow to seed its own generator, and a start need not wait.
             control_key: format!("{}{}", Uuid::new_v4().simple(), Uuid::new_v4().simple()),
-            clock: Clock::system(),
-            keys: folder.keys,
+            clock,
+            keys: RwLock::new(Arc::new(folder.keys)),
+            keys_file: folder.keys_file,
+            rotating: Mutex::default(),
+            sign_ins: SignInLog::default(),
             samples: folder.samples,
             store: Arc::new(folder.store),
             sessions: Expiring::lasting(session::LIFETIME),
@@ -56,21 +66,19 @@ impl State {
         }
     }
 
-    /// Restores the first directory and ends every sign-in. It blocks while it saves.
-    pub fn reset(&self, blank: bool) -> Result<(), Error> {
-        self.store.change(|objects| *objects = seed(&self.samples, blank, self.clock.now()))?;
-        self.sessions.clear();
-        self.shown.clear();
-        self.codes.clear();
-        self.devices.clear();
-        self.user_codes.clear();
-        Ok(())
+    pub fn keys(&self) -> Arc<Keys> {
+        support::sync::read(&self.keys).clone()
     }
 }
 
 impl Hosts {
     pub fn on(ports: Ports) -> Self {
         let https = format!("https://localhost:{}", ports.https);
-        Self { graph: format!("{https}/graph"), http: format!("http://localhost:{}", ports.http), https }
+        Self {
+            graph: format!("{https}/graph"),
+            resource_manager: format!("{https}/arm"),
+            http: format!("http://localhost:{}", ports.http),
+            https,
+        }
     }
 }

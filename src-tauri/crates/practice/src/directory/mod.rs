@@ -1,6 +1,6 @@
 //! The directory: an indexed, unchanging snapshot of its objects.
 
-pub mod microsoft_graph;
+pub mod microsoft_apps;
 mod model;
 mod seed;
 mod store;
@@ -10,10 +10,8 @@ use std::hash::Hash;
 
 use uuid::Uuid;
 
-pub use model::{
-    Api, AppRole, Application, ConsentBy, MemberType, Objects, PermissionScope, ResourceAccess, ServicePrincipal,
-    SignInAudience, User,
-};
+pub use microsoft_apps::{built_in, built_in_with_uri};
+pub use model::*;
 pub use seed::seed;
 pub use store::Store;
 
@@ -61,6 +59,30 @@ impl Directory {
         }
     }
 
+    pub fn objects(&self) -> &Objects {
+        &self.objects
+    }
+
+    pub fn groups_of(&self, member: Uuid) -> impl Iterator<Item = &Group> {
+        self.groups_by_member.get(&member).into_iter().flatten().map(|at| &self.objects.groups[*at])
+    }
+
+    /// The IDs for the `groups` claim of a token that `receiver` gets.
+    pub fn claimed_groups(&self, user: Uuid, receiver: App) -> Vec<Uuid> {
+        let ids = self.groups_of(user).map(|group| group.id);
+        match receiver.registration.group_membership_claims {
+            None | Some(GroupClaims::None) => Vec::new(),
+            Some(GroupClaims::SecurityGroup | GroupClaims::All) => ids.collect(),
+            Some(GroupClaims::ApplicationGroup) => {
+                ids.filter(|id| self.assignments.contains_key(&(*id, receiver.principal.id))).collect()
+            }
+        }
+    }
+
+    pub fn needs_mfa(&self, api: App) -> bool {
+        self.objects.policy.mfa_apps.contains(&api.app_id())
+    }
+
     pub fn tenant_id(&self) -> Uuid {
         self.objects.tenant_id
     }
@@ -89,10 +111,7 @@ impl Directory {
 
     /// An app that has a service principal here, Microsoft Graph included.
     pub fn app(&self, app_id: Uuid) -> Option<App<'_>> {
-        let registration = match app_id {
-            microsoft_graph::APP_ID => &*microsoft_graph::APPLICATION,
-            _ => self.application(app_id)?,
-        };
+        let registration = self.application(app_id).or_else(|| built_in(app_id))?;
         let principal = self.objects.service_principals.get(*self.principal_by_app_id.get(&app_id)?)?;
         Some(App { registration, principal })
     }
@@ -134,8 +153,8 @@ impl Directory {
 
     /// A group's roles reach the users in it, and not the service principals.
     fn assigned_role_ids(&self, holder: Uuid, member: MemberType, resource: App) -> Vec<Uuid> {
-        let groups = self.groups_by_member.get(&holder).filter(|_| member == MemberType::User);
-        let holders = groups.into_iter().flatten().map(|at| self.objects.groups[*at].id).chain([holder]);
+        let groups = self.groups_of(holder).filter(|_| member == MemberType::User);
+        let holders = groups.map(|group| group.id).chain([holder]);
         let positions = holders.filter_map(|holder| self.assignments.get(&(holder, resource.principal.id))).flatten();
         positions.map(|at| self.objects.app_role_assignments[*at].app_role_id).collect()
     }
@@ -148,7 +167,7 @@ impl App<'_> {
     }
 
     pub fn is_graph(self) -> bool {
-        self.app_id() == microsoft_graph::APP_ID
+        self.app_id() == microsoft_apps::GRAPH
     }
 }
 

@@ -18,17 +18,41 @@ pub struct Objects {
     pub oauth2_permission_grants: Vec<PermissionGrant>,
     pub users: Vec<User>,
     pub groups: Vec<Group>,
+    pub policy: Policy,
+    /// Seconds by which the tenant's clock is ahead of the computer's.
+    pub clock_offset: i64,
+    /// The learner's own directory while a lab runs. It is in the same file, so that the swap is atomic.
+    pub kept: Option<Box<Objects>>,
+}
+
+#[derive(Clone, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub struct Policy {
+    pub user_consent: bool,
+    /// The apps whose user tokens need MFA, as a Conditional Access policy would have it.
+    pub mfa_apps: Vec<Uuid>,
+}
+
+impl Default for Policy {
+    fn default() -> Self {
+        Self { user_consent: true, mfa_apps: Vec::new() }
+    }
 }
 
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "camelCase")]
+#[serde(default, rename_all = "camelCase")]
 pub struct Application {
     pub id: Uuid,
     pub app_id: Uuid,
     pub display_name: String,
+    pub created_date_time: Option<Timestamp>,
+    pub description: Option<String>,
+    pub notes: Option<String>,
+    pub tags: Vec<String>,
     pub sign_in_audience: SignInAudience,
+    pub group_membership_claims: Option<GroupClaims>,
     pub identifier_uris: Vec<String>,
-    pub is_fallback_public_client: bool,
+    pub is_fallback_public_client: Option<bool>,
     pub api: Api,
     pub app_roles: Vec<AppRole>,
     pub password_credentials: Vec<PasswordCredential>,
@@ -36,6 +60,16 @@ pub struct Application {
     pub public_client: Redirects,
     pub spa: Redirects,
     pub web: Redirects,
+}
+
+/// Which of a user's groups go into the `groups` claim. Every group here is a security group.
+#[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub enum GroupClaims {
+    None,
+    SecurityGroup,
+    All,
+    /// Only those that are assigned to the app.
+    ApplicationGroup,
 }
 
 #[derive(Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
@@ -50,7 +84,7 @@ pub enum SignInAudience {
 }
 
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "camelCase")]
+#[serde(default, rename_all = "camelCase")]
 pub struct Api {
     pub requested_access_token_version: Option<u8>,
     pub oauth2_permission_scopes: Vec<PermissionScope>,
@@ -65,8 +99,12 @@ pub struct PermissionScope {
     pub value: String,
     #[serde(rename = "type")]
     pub consent_by: ConsentBy,
+    #[serde(default = "enabled")]
     pub is_enabled: bool,
     pub admin_consent_display_name: String,
+    pub admin_consent_description: String,
+    pub user_consent_display_name: Option<String>,
+    pub user_consent_description: Option<String>,
 }
 
 #[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
@@ -88,7 +126,9 @@ pub struct AppRole {
     pub id: Uuid,
     pub value: String,
     pub display_name: String,
+    pub description: String,
     pub allowed_member_types: Vec<MemberType>,
+    #[serde(default = "enabled")]
     pub is_enabled: bool,
 }
 
@@ -102,8 +142,9 @@ pub enum MemberType {
 #[serde(rename_all = "camelCase")]
 pub struct PasswordCredential {
     pub key_id: Uuid,
-    pub display_name: String,
+    pub display_name: Option<String>,
     pub hint: String,
+    pub start_date_time: Option<Timestamp>,
     pub end_date_time: Timestamp,
     /// Not in Graph. Secrets are long and random, so a fast hash is enough.
     pub secret_sha256: String,
@@ -125,7 +166,7 @@ pub enum ResourceAccess {
 }
 
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "camelCase")]
+#[serde(default, rename_all = "camelCase")]
 pub struct Redirects {
     pub redirect_uris: Vec<String>,
 }
@@ -175,6 +216,8 @@ pub struct User {
     pub account_enabled: bool,
     /// Not in Graph: it stands for a directory role that may consent for everyone.
     pub is_administrator: bool,
+    /// Not in Graph: a sign-in from before the last revocation is over.
+    pub revocations: u32,
 }
 
 #[derive(Clone, PartialEq, Serialize, Deserialize)]
@@ -189,7 +232,28 @@ impl Stored for Objects {
     const FORMAT: u64 = 1;
 }
 
+fn enabled() -> bool {
+    true
+}
+
 impl Objects {
+    /// One of the tenant's registrations, or one of Microsoft's.
+    pub fn registration(&self, app_id: Uuid) -> Option<&Application> {
+        self.applications.iter().find(|app| app.app_id == app_id).or_else(|| super::built_in(app_id))
+    }
+
+    pub fn registration_of(&self, principal_id: Uuid) -> Option<&Application> {
+        self.registration(self.service_principals.iter().find(|principal| principal.id == principal_id)?.app_id)
+    }
+
+    /// Removes an app's service principal, with all that was granted to it and on it.
+    pub fn remove_principal(&mut self, app_id: Uuid) {
+        let Some(at) = self.service_principals.iter().position(|principal| principal.app_id == app_id) else { return };
+        let id = self.service_principals.remove(at).id;
+        self.app_role_assignments.retain(|held| held.principal_id != id && held.resource_id != id);
+        self.oauth2_permission_grants.retain(|grant| grant.client_id != id && grant.resource_id != id);
+    }
+
     /// Records consent to one scope, for one user or for all.
     pub fn grant(&mut self, client_id: Uuid, resource_id: Uuid, principal_id: Option<Uuid>, scope: &str) {
         let grants = &mut self.oauth2_permission_grants;
@@ -228,7 +292,16 @@ impl Application {
 
 impl PermissionScope {
     pub fn new(id: Uuid, value: &str, consent_by: ConsentBy, text: &str) -> Self {
-        Self { id, value: value.into(), consent_by, is_enabled: true, admin_consent_display_name: text.into() }
+        Self {
+            id,
+            value: value.into(),
+            consent_by,
+            is_enabled: true,
+            admin_consent_display_name: text.into(),
+            admin_consent_description: text.into(),
+            user_consent_display_name: None,
+            user_consent_description: None,
+        }
     }
 }
 
@@ -238,6 +311,7 @@ impl AppRole {
             id,
             value: value.into(),
             display_name: text.into(),
+            description: text.into(),
             allowed_member_types: vec![member],
             is_enabled: true,
         }

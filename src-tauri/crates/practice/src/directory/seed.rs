@@ -3,7 +3,7 @@
 use jiff::Timestamp;
 use uuid::Uuid;
 
-use super::microsoft_graph as graph;
+use super::microsoft_apps::{GRAPH, GRAPH_APP, RESOURCE_MANAGER, USER_READ};
 use super::model::{PasswordCredential, RequiredResourceAccess};
 use super::{
     AppRole, Application, ConsentBy, DOMAIN, MemberType, Objects, PermissionScope, ResourceAccess, ServicePrincipal,
@@ -19,7 +19,8 @@ const SECRET_LIFETIME: i64 = 3650 * 24 * 60 * 60;
 pub fn seed(samples: &Samples, blank: bool, now: i64) -> Objects {
     let objects = Objects { tenant_id: samples.tenant_id, generation: Uuid::new_v4(), ..Objects::default() };
     let mut seed = Seed { samples, now, objects };
-    let graph_principal = seed.add_principal(graph::APP_ID);
+    let graph_principal = seed.add_principal(GRAPH);
+    seed.add_principal(RESOURCE_MANAGER);
     let alice = seed.add_user("Alice", false);
     seed.add_user("Bob", false);
     seed.add_user("Admin", true);
@@ -38,10 +39,13 @@ struct Seed<'a> {
 
 impl Seed<'_> {
     fn add_admin_app(&mut self, graph_principal: Uuid) {
-        let writing = graph::APPLICATION.app_roles.iter().filter(|role| role.value.contains("ReadWrite"));
+        let writing = GRAPH_APP
+            .app_roles
+            .iter()
+            .filter(|role| role.value.contains("ReadWrite") || role.value.starts_with("AuditLog"));
         let roles: Vec<Uuid> = writing.map(|role| role.id).collect();
         let mut app = self.application("workshop-admin", &self.samples.admin);
-        app.required_resource_access = vec![requires(graph::APP_ID, roles.iter().copied().map(ResourceAccess::Role))];
+        app.required_resource_access = vec![requires(GRAPH, roles.iter().copied().map(ResourceAccess::Role))];
         let admin = self.add(app);
         for role in roles {
             self.objects.assign(admin, graph_principal, role);
@@ -67,7 +71,7 @@ impl Seed<'_> {
         self.objects.assign(alice, api, admin_role);
 
         let mut client = self.application("workshop-client", &samples.client);
-        client.is_fallback_public_client = true;
+        client.is_fallback_public_client = Some(true);
         client.public_client.redirect_uris = vec!["http://localhost".into()];
         client.required_resource_access = vec![calls_api, reads_profile()];
         self.add(client);
@@ -94,7 +98,8 @@ impl Seed<'_> {
     fn application(&self, name: &str, sample: &SampleApp) -> Application {
         let password = |secret: &String| PasswordCredential {
             key_id: self.samples.id(&format!("secret {name}")),
-            display_name: "Sample secret".into(),
+            display_name: Some("Sample secret".into()),
+            start_date_time: None,
             hint: secret.chars().take(3).collect(),
             end_date_time: Timestamp::from_second(self.now.saturating_add(SECRET_LIFETIME)).unwrap_or(Timestamp::MAX),
             secret_sha256: crypto::sha256(secret),
@@ -103,6 +108,7 @@ impl Seed<'_> {
             id: self.samples.id(&format!("application {name}")),
             app_id: sample.client_id,
             display_name: name.into(),
+            created_date_time: Timestamp::from_second(self.now).ok(),
             password_credentials: sample.secret.iter().map(password).collect(),
             ..Application::default()
         }
@@ -134,13 +140,14 @@ impl Seed<'_> {
             user_principal_name: name,
             account_enabled: true,
             is_administrator,
+            revocations: 0,
         });
         id
     }
 }
 
 fn reads_profile() -> RequiredResourceAccess {
-    requires(graph::APP_ID, [ResourceAccess::Scope(graph::USER_READ)])
+    requires(GRAPH, [ResourceAccess::Scope(USER_READ)])
 }
 
 fn requires(resource_app_id: Uuid, access: impl IntoIterator<Item = ResourceAccess>) -> RequiredResourceAccess {

@@ -24,19 +24,29 @@ impl Store {
         read(&self.current).clone()
     }
 
-    /// Edits a copy, saves it, and only then lets requests see it. It blocks.
     pub fn change(&self, edit: impl FnOnce(&mut Objects)) -> Result<(), files::Error> {
+        self.try_change(|objects| {
+            edit(objects);
+            Ok(())
+        })
+    }
+
+    /// Edits a copy, saves it, and only then lets requests see it. It blocks.
+    pub fn try_change<T, E: From<files::Error>>(
+        &self,
+        edit: impl FnOnce(&mut Objects) -> Result<T, E>,
+    ) -> Result<T, E> {
         let _turn = lock(&self.writer);
         let mut objects = self.current().objects.clone();
-        edit(&mut objects);
+        let result = edit(&mut objects)?;
         // A save can also fail after the rename, while the folder is flushed; the change then stands.
         if let Err(error) = files::save(&self.file, &objects)
             && !matches!(files::load::<Objects>(&self.file), Ok(Loaded::Found(stored)) if stored == objects)
         {
-            return Err(error);
+            return Err(error.into());
         }
         let next = Arc::new(Directory::new(objects));
         *write(&self.current) = next;
-        Ok(())
+        Ok(result)
     }
 }

@@ -1,5 +1,7 @@
 //! The key that signs tokens and the key that seals refresh tokens.
 
+use std::sync::Arc;
+
 use aws_lc_rs::aead::{AES_256_GCM, Aad, NONCE_LEN, Nonce, RandomizedNonceKey};
 use aws_lc_rs::rand::SystemRandom;
 use aws_lc_rs::signature::{KeyPair, RSA_PKCS1_2048_8192_SHA256, RSA_PKCS1_SHA256, RsaKeyPair, UnparsedPublicKey};
@@ -15,8 +17,11 @@ use crate::crypto::{self, Bytes};
 /// Keys are parsed as the file is read, so one that is damaged is set aside like broken JSON.
 #[derive(Serialize, Deserialize)]
 pub struct Keys {
-    pub signing: SigningKey,
-    pub sealing: SealingKey,
+    pub signing: Arc<SigningKey>,
+    /// Earlier signing keys that are still published, newest first.
+    #[serde(default)]
+    previous: Vec<Arc<SigningKey>>,
+    pub sealing: Arc<SealingKey>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -62,9 +67,20 @@ impl Keys {
             StoredSigningKey { pkcs8: Bytes(pair.serialize_der()), certificate: Bytes(certificate.der().to_vec()) };
         let sealing = StoredSealingKey { aes256: Bytes(crypto::random::<32>().to_vec()) };
         Ok(Self {
-            signing: signing.try_into().map_err(Error::keys)?,
-            sealing: sealing.try_into().map_err(Error::keys)?,
+            signing: Arc::new(signing.try_into().map_err(Error::keys)?),
+            previous: Vec::new(),
+            sealing: Arc::new(sealing.try_into().map_err(Error::keys)?),
         })
+    }
+
+    /// With a new signing key. Refresh tokens stay good, and so do the last three keys unless `retire_old`.
+    pub fn rotated(&self, now: i64, retire_old: bool) -> Result<Self, Error> {
+        let previous = self.published().take(if retire_old { 0 } else { 3 }).cloned().collect();
+        Ok(Self { previous, sealing: self.sealing.clone(), ..Self::generate(now)? })
+    }
+
+    pub fn published(&self) -> impl Iterator<Item = &Arc<SigningKey>> {
+        [&self.signing].into_iter().chain(&self.previous)
     }
 }
 

@@ -13,7 +13,7 @@ use uuid::Uuid;
 
 pub use certificate::Certificate;
 pub use keys::{Keys, SigningKey};
-pub use samples::{SampleApp, Samples};
+pub use samples::{SampleApp, Samples, new_secret};
 
 use crate::Error;
 use crate::directory::{Objects, Store, seed};
@@ -23,6 +23,7 @@ pub struct Folder {
     pub ca_file: PathBuf,
     pub certificate: Certificate,
     pub keys: Keys,
+    pub keys_file: PathBuf,
     pub samples: Samples,
     pub store: Store,
     pub last_ports: Option<Ports>,
@@ -54,7 +55,7 @@ impl Folder {
             files::write_private(&ca_file, certificate.ca_pem())?;
         }
         let last_ports = files::load(&path.join(Ports::FILE))?.noting(&mut notices);
-        Ok(Self { path, ca_file, certificate, keys, samples, store, last_ports, notices })
+        Ok(Self { path, ca_file, certificate, keys, keys_file, samples, store, last_ports, notices })
     }
 }
 

@@ -56,6 +56,6 @@ impl Stored for Samples {
 
 /// Forty characters with a `~`, like Entra's. The first is a letter, so that no command takes the
 /// secret for a flag. Entra's own `8Q~` marker is avoided: secret scanners raise alarms on it.
-fn new_secret() -> String {
+pub fn new_secret() -> String {
     format!("p{}~{}", crypto::random_text::<3>(), crypto::random_text::<25>())
 }

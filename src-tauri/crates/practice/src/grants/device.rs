@@ -42,7 +42,8 @@ pub(super) fn redeem(call: &Call) -> Result<Value, Refusal> {
         return Err(gone(Gone::Unknown));
     }
     // With no redirect URI to tell the platform, "Allow public client flows" decides.
-    let platform = if app.registration.is_fallback_public_client { Platform::PublicClient } else { Platform::Web };
+    let platform =
+        if app.registration.is_fallback_public_client == Some(true) { Platform::PublicClient } else { Platform::Web };
     let client = call.authenticate(app, platform)?;
     match devices.update(key, call.now, Device::poll).map_err(gone)? {
         Progress::Approved(sign_in) => reply::for_user(call, client, &sign_in, None),

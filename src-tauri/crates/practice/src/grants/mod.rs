@@ -16,7 +16,11 @@ use crate::http::NoCors;
 use crate::protocol::{Call, Refusal, refusal};
 
 pub async fn token(call: Call) -> Response {
-    let mut response = call.json(grant(&call));
+    let result = grant(&call);
+    if !result.as_ref().is_err_and(|refusal| refusal.kind == refusal::DEVICE_PENDING) {
+        call.log(result.as_ref().err());
+    }
+    let mut response = call.json(result);
     // Entra keeps browsers from reading replies to a credential, so that none is put in a web page.
     if call.has_credential() {
         response.extensions_mut().insert(NoCors);

@@ -5,6 +5,7 @@ use uuid::Uuid;
 
 use super::{SignIn, reply};
 use crate::directory::{App, guid};
+use crate::protocol::claims::AFTER_MFA;
 use crate::protocol::{Call, Platform, Refusal, jwt, refusal};
 
 pub fn redeem(call: &Call) -> Result<Value, Refusal> {
@@ -16,22 +17,25 @@ pub fn redeem(call: &Call) -> Result<Value, Refusal> {
     }
     let scope = call.required_scope()?;
     let client = call.authenticate(app, Platform::Web)?;
-    let user_id = user_of(call, app, assertion)?;
-    let sign_in = SignIn { client_id: app.app_id(), user_id, session_id: Uuid::new_v4(), scope, at: call.now };
+    let (user_id, mfa) = user_of(call, app, assertion)?;
+    let revocations = call.user(user_id)?.revocations;
+    let sign_in =
+        SignIn { client_id: app.app_id(), user_id, session_id: Uuid::new_v4(), scope, at: call.now, mfa, revocations };
     reply::for_user(call, client, &sign_in, None)
 }
 
-fn user_of(call: &Call, app: App, assertion: &str) -> Result<Uuid, Refusal> {
+/// The user, and whether they signed in with MFA.
+fn user_of(call: &Call, app: App, assertion: &str) -> Result<(Uuid, bool), Refusal> {
     let bad = |what: &str| {
         refusal::BAD_ASSERTION.because(format!("The assertion {what}. Send the access token that {app} received."))
     };
-    let claims = jwt::verify(&call.state().keys.signing, assertion)
+    let claims = jwt::verify(&call.keys, assertion)
         .ok_or_else(|| bad("has no signature that verifies: it is altered, from another tenant, or meant for Graph"))?;
     if claims.get("azp").or_else(|| claims.get("appid")).is_none() {
         return Err(bad("is an ID token"));
     }
     let audience = claims["aud"].as_str().unwrap_or_default();
-    if guid(audience).or_else(|| Some(call.directory.application_with_uri(audience)?.app_id)) != Some(app.app_id()) {
+    if call.api_named(audience) != Some(app.app_id()) {
         return Err(refusal::ASSERTION_FOR_ANOTHER_APP.because(format!(
             "The assertion's audience is '{audience}', but {app} presents it. An API may exchange only a token that was meant for it."
         )));
@@ -46,5 +50,6 @@ fn user_of(call: &Call, app: App, assertion: &str) -> Result<Uuid, Refusal> {
             "The assertion is an app-only token, so there is no user for {app} to act for. Use client credentials."
         )));
     }
-    claims["oid"].as_str().and_then(guid).ok_or_else(|| bad("names no user"))
+    let mfa = claims["aio"].as_str().is_some_and(|aio| aio.starts_with(AFTER_MFA));
+    Ok((claims["oid"].as_str().and_then(guid).ok_or_else(|| bad("names no user"))?, mfa))
 }

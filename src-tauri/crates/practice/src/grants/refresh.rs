@@ -25,7 +25,7 @@ struct Contents {
 pub fn issue(call: &Call, platform: Platform, sign_in: &SignIn) -> Result<String, Refusal> {
     let contents =
         Contents { sign_in: sign_in.clone(), platform, generation: call.directory.generation(), issued: call.now };
-    let sealed = serde_json::to_vec(&contents).ok().and_then(|bytes| call.state().keys.sealing.seal(bytes).ok());
+    let sealed = serde_json::to_vec(&contents).ok().and_then(|bytes| call.keys.sealing.seal(bytes).ok());
     let sealed = sealed.ok_or_else(|| refusal::SERVER_FAULT.because("Sealing the refresh token failed. Try again."))?;
     Ok(format!("{PREFIX}{sealed}"))
 }
@@ -44,7 +44,7 @@ pub fn redeem(call: &Call) -> Result<Value, Refusal> {
 }
 
 fn open(call: &Call, token: &str) -> Option<Contents> {
-    serde_json::from_slice(&call.state().keys.sealing.open(token.strip_prefix(PREFIX)?)?).ok()
+    serde_json::from_slice(&call.keys.sealing.open(token.strip_prefix(PREFIX)?)?).ok()
 }
 
 impl Contents {

@@ -19,6 +19,11 @@ pub struct SignIn {
     /// As it was asked. It is read anew for each token, so a change in the directory counts at once.
     pub scope: String,
     pub at: i64,
+    #[serde(default)]
+    pub mfa: bool,
+    /// The user's count at the time.
+    #[serde(default)]
+    pub revocations: u32,
 }
 
 impl SignIn {
@@ -34,6 +39,10 @@ impl SignIn {
 
 pub fn for_user(call: &Call, client: Client, sign_in: &SignIn, nonce: Option<&str>) -> Result<Value, Refusal> {
     let user = call.user(sign_in.user_id)?;
+    if sign_in.revocations != user.revocations {
+        return Err(refusal::REVOKED
+            .because(format!("The sign-ins of '{}' were revoked. Sign in again.", user.user_principal_name)));
+    }
     let asked = call.scope()?;
     let target = match &asked {
         Some(scope) => Scopes::parse_one(call, scope)?,
@@ -41,11 +50,18 @@ pub fn for_user(call: &Call, client: Client, sign_in: &SignIn, nonce: Option<&st
     };
     target.admit(call, client.app, user)?;
     let scopes = consented(call, client, &target, user)?;
+    if call.directory.needs_mfa(target.app) && !sign_in.mfa {
+        return Err(refusal::MFA_NEEDED.because(format!(
+            "A policy requires multifactor authentication for {}, and this sign-in had none. Sign in again with the claims of this reply.",
+            target.app
+        )));
+    }
     let oidc = Oidc::within(&format!("{} {}", sign_in.scope, asked.as_deref().unwrap_or_default()));
 
     // Entra picks between 60 and 90 minutes, so that clients do not all come back at once.
     let lifetime = 3600 + i64::from(u16::from_le_bytes(crypto::random())) % 1801;
-    let mut reply = with_access_token(call, client, &target, &Subject::User { user, scopes: &scopes }, lifetime)?;
+    let mut reply =
+        with_access_token(call, client, &target, &Subject::User { user, scopes: &scopes, mfa: sign_in.mfa }, lifetime)?;
     let full_names = scopes.iter().copied().chain(target.is_default.then_some(".default"));
     let full_names: Vec<_> = full_names.map(|value| target.full_name(value)).collect();
     reply["scope"] = call.version.pick(scopes.join(" "), full_names.join(" ")).into();

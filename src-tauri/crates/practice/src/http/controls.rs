@@ -2,22 +2,16 @@
 
 use axum::Json;
 use axum::body::Bytes;
-use axum::extract::{Request, State};
+use axum::extract::{Path, Request, State};
 use axum::http::{StatusCode, header};
 use axum::middleware::Next;
 use axum::response::{IntoResponse, Response};
-use serde::Deserialize;
 use serde_json::json;
 
 use super::{Site, authorization};
+use crate::controls::Control;
 use crate::error::blocking;
-use crate::{Info, crypto};
-
-#[derive(Deserialize)]
-#[serde(deny_unknown_fields)]
-struct Reset {
-    blank: bool,
-}
+use crate::{Error, Info, crypto};
 
 pub async fn guard(State(site): State<Site>, request: Request, next: Next) -> Response {
     if request.headers().contains_key(header::ORIGIN) {
@@ -34,13 +28,23 @@ pub async fn info(State(site): State<Site>) -> Json<Info> {
     Json(Info::of(&site.state))
 }
 
-pub async fn reset(State(site): State<Site>, body: Bytes) -> Response {
-    let Ok(Reset { blank }) = serde_json::from_slice(&body) else {
-        return failure(StatusCode::BAD_REQUEST, r#"Nothing was reset. Send {"blank": false} or {"blank": true}."#);
+pub async fn apply(State(site): State<Site>, Path(name): Path<String>, body: Bytes) -> Response {
+    let control = serde_json::from_slice(&body)
+        .and_then(|body: serde_json::Value| serde_json::from_value::<Control>(json!({ name: body })));
+    let result = match control {
+        Ok(control) => blocking(move || site.state.apply(control).map(|()| Info::of(&site.state))).await,
+        Err(error) => Err(Error::Refused(format!("The control or its body is wrong: {error}."))),
     };
-    match blocking(move || site.state.reset(blank).map(|()| Info::of(&site.state))).await {
+    match result {
         Ok(info) => Json(info).into_response(),
-        Err(error) => failure(StatusCode::INTERNAL_SERVER_ERROR, &format!("Nothing was reset. {error}")),
+        Err(error) => {
+            let status = if matches!(error, Error::Refused(_)) {
+                StatusCode::BAD_REQUEST
+            } else {
+                StatusCode::INTERNAL_SERVER_ERROR
+            };
+            failure(status, &format!("{error} Nothing was changed."))
+        }
     }
 }
 

@@ -19,7 +19,7 @@ pub use guards::{NoCors, authorization, text};
 use crate::protocol::discovery;
 use crate::signin::{admin_consent, authorize, device_login, interaction, pages, session};
 use crate::state::State;
-use crate::{grants, graph};
+use crate::{grants, graph, resource_manager};
 
 /// The most that a request body may hold; far above a form with a large token in it.
 pub const BODY_LIMIT: usize = 64 * 1024;
@@ -55,7 +55,7 @@ impl Site {
 fn router(site: Site) -> Router {
     let controls = Router::new()
         .route("/_practice/info", get(controls::info))
-        .route("/_practice/reset", post(controls::reset))
+        .route("/_practice/{control}", post(controls::apply))
         .route_layer(from_fn_with_state(site.clone(), controls::guard));
     Router::new()
         .merge(controls)
@@ -72,8 +72,8 @@ const VERSIONS: [&str; 2] = ["", "/v2.0"];
 
 fn for_programs() -> Router<Site> {
     let graph = Router::new()
-        .route("/graph/v1.0/me", get(graph::me).fallback(graph::unknown))
-        .route("/graph/{*path}", any(graph::unknown));
+        .route("/arm/subscriptions", get(resource_manager::subscriptions))
+        .route("/graph/{*path}", any(graph::handle));
     VERSIONS.iter().fold(graph, |router, v| {
         router
             .route(&format!("/{{tenant}}{v}/.well-known/openid-configuration"), get(discovery::configuration))

@@ -1,7 +1,7 @@
 //! One request, read whole, with the directory and the time that it is judged by.
 
 use std::collections::HashMap;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
 use axum::Json;
@@ -15,8 +15,10 @@ use url::form_urlencoded;
 use uuid::Uuid;
 
 use super::refusal::{self, Refusal, Trace};
-use crate::directory::{DOMAIN, Directory, User, guid};
+use crate::directory::{DOMAIN, Directory, User, built_in_with_uri, guid, microsoft_apps};
+use crate::folder::Keys;
 use crate::http::{BODY_LIMIT, Site, text};
+use crate::sign_in_log::Attempt;
 use crate::signin::pages;
 use crate::state::State;
 
@@ -26,6 +28,9 @@ const BODY_TIME: Duration = Duration::from_secs(10);
 pub struct Call {
     pub site: Site,
     pub directory: Arc<Directory>,
+    pub keys: Arc<Keys>,
+    pub attempt: Attempt,
+    trace: OnceLock<Trace>,
     pub now: i64,
     pub headers: HeaderMap,
     /// The version of the endpoint, not of the access token.
@@ -59,6 +64,9 @@ impl FromRequest<Site> for Call {
         let call = Self {
             site: site.clone(),
             directory: site.state.store.current(),
+            keys: site.state.keys(),
+            attempt: Attempt::default(),
+            trace: OnceLock::new(),
             now: site.state.clock.now(),
             tenant: segments.next().unwrap_or_default().to_ascii_lowercase(),
             version: if segments.any(|segment| segment == "v2.0") { Version::V2 } else { Version::V1 },
@@ -144,6 +152,9 @@ impl Call {
 
     /// A user who still exists and may sign in.
     pub fn user(&self, id: Uuid) -> Result<&User, Refusal> {
+        if let Some(user) = self.directory.user(id) {
+            self.attempt.user.get_or_init(|| (user.user_principal_name.clone(), user.display_name.clone()));
+        }
         match self.directory.user(id) {
             Some(user) if user.account_enabled => Ok(user),
             Some(user) => Err(refusal::USER_DISABLED.because(format!(
@@ -156,19 +167,40 @@ impl Call {
         }
     }
 
-    pub fn trace(&self) -> Trace {
+    /// The client ID of the API that a URI or GUID names. Microsoft's also go by their local addresses.
+    pub fn api_named(&self, name: &str) -> Option<Uuid> {
+        let hosts = &self.state().hosts;
+        let local =
+            [(&hosts.graph, microsoft_apps::GRAPH), (&hosts.resource_manager, microsoft_apps::RESOURCE_MANAGER)];
+        // The Azure CLI writes these addresses with a final slash.
+        let local =
+            local.into_iter().find(|(address, _)| address.eq_ignore_ascii_case(name.strip_suffix('/').unwrap_or(name)));
+        let by_uri = || Some(built_in_with_uri(name).or_else(|| self.directory.application_with_uri(name))?.app_id);
+        local.map(|(_, id)| id).or_else(|| guid(name)).or_else(by_uri)
+    }
+
+    /// Adds the request to the sign-in log, if it got as far as naming an app.
+    pub fn log(&self, refusal: Option<&Refusal>) {
+        if self.attempt.client.get().is_some() {
+            self.state().sign_ins.add(&self.attempt, self.trace(), self.now, self.param("grant_type"), refusal);
+        }
+    }
+
+    pub fn trace(&self) -> &Trace {
         let sent = self.header("client-request-id").or_else(|| self.param("client-request-id"));
-        Trace::new(sent.and_then(guid), self.now)
+        self.trace.get_or_init(|| Trace::new(sent.and_then(guid), self.now))
     }
 
     /// Answers a program.
     pub fn json(&self, result: Result<Value, Refusal>) -> Response {
-        result.map_or_else(|refusal| refusal.json(&self.trace()), |body| Json(body).into_response())
+        result.map_or_else(|refusal| refusal.json(self.trace()), |body| Json(body).into_response())
     }
 
     /// Answers a browser. The app hears nothing of a refusal.
     pub fn page(&self, result: Result<Response, Refusal>) -> Response {
-        result.unwrap_or_else(|refusal| pages::refused(&refusal, &self.trace()))
+        result
+            .inspect_err(|refusal| self.log(Some(refusal)))
+            .unwrap_or_else(|refusal| pages::refused(&refusal, self.trace()))
     }
 }
 

@@ -10,11 +10,14 @@ use crate::directory::{App, MemberType, User};
 /// Entra dates `iat` and `nbf` five minutes back.
 pub const BACKDATED: i64 = 300;
 const ID_TOKEN_LIFETIME: i64 = 3600;
+const MOST_GROUPS: usize = 200;
+/// Starts the opaque `aio` of a token from a sign-in with MFA, so that on-behalf-of can tell.
+pub const AFTER_MFA: &str = "M*";
 
 /// Whom an access token speaks for.
 pub enum Subject<'a> {
     App,
-    User { user: &'a User, scopes: &'a [&'a str] },
+    User { user: &'a User, scopes: &'a [&'a str], mfa: bool },
 }
 
 /// The API's registration picks the version, whichever endpoint was asked.
@@ -34,16 +37,20 @@ pub fn access_token(
     claims.set(version.pick("appidacr", "azpacr"), if client.platform == Platform::Web { "1" } else { "0" });
     match subject {
         Subject::App => claims.add_app(client.app, api),
-        Subject::User { user, scopes } => {
+        Subject::User { user, scopes, mfa } => {
             claims.add_user(user, api);
             claims.add_profile(user);
             claims.set("scp", scopes.join(" "));
             if version == Version::V1 {
                 claims.set("acr", "1");
+                claims.set("amr", if *mfa { &["pwd", "mfa"][..] } else { &["pwd"] });
+            }
+            if *mfa {
+                claims.set("aio", format!("{AFTER_MFA}{}", crypto::random_text::<22>()));
             }
         }
     }
-    let key = &call.state().keys.signing;
+    let key = &call.keys.signing;
     if api.is_graph() { jwt::sign_for_graph(key, &claims.finish()) } else { jwt::sign(key, version, &claims.finish()) }
 }
 
@@ -68,7 +75,7 @@ pub fn id_token(
     if let Some(nonce) = nonce {
         claims.set("nonce", nonce);
     }
-    jwt::sign(&call.state().keys.signing, call.version, &claims.finish())
+    jwt::sign(&call.keys.signing, call.version, &claims.finish())
 }
 
 /// What MSAL keys its accounts on.
@@ -116,6 +123,15 @@ impl<'a> Claims<'a> {
     fn add_user(&mut self, user: &User, receiver: App) {
         self.set("sub", crypto::sha256(&format!("{} {}", user.id, receiver.app_id())));
         self.add_roles(user.id, MemberType::User, receiver);
+        match self.call.directory.claimed_groups(user.id, receiver) {
+            groups if groups.len() > MOST_GROUPS => {
+                let endpoint = format!("{}/v1.0/users/{}/memberOf", self.call.state().hosts.graph, user.id);
+                self.set("_claim_names", json!({"groups": "src1"}));
+                self.set("_claim_sources", json!({"src1": {"endpoint": endpoint}}));
+            }
+            groups if groups.is_empty() => {}
+            groups => self.set("groups", json!(groups)),
+        }
     }
 
     fn add_profile(&mut self, user: &User) {

@@ -51,7 +51,12 @@ impl Call {
     }
 
     pub fn app_with_id(&self, id: &str) -> Result<App<'_>, Refusal> {
-        let Some(registration) = guid(id).and_then(|id| self.directory.application(id)) else {
+        let registration = guid(id).and_then(|id| self.directory.application(id));
+        let logged_id = guid(id).map(|id| id.to_string()).unwrap_or_default();
+        self.attempt
+            .client
+            .get_or_init(|| (logged_id, registration.map(|app| app.display_name.clone()).unwrap_or_default()));
+        let Some(registration) = registration else {
             return Err(refusal::UNKNOWN_CLIENT.because(format!(
                 "No application with identifier '{id}' is registered in the practice tenant. Use the Application (client) ID, not an object ID."
             )));
@@ -124,6 +129,12 @@ fn check_secret(app: App, secret: &str, now: i64) -> Result<(), Refusal> {
     let hash = crypto::sha256(secret);
     let secrets = &app.registration.password_credentials;
     match secrets.iter().find(|known| crypto::same(&known.secret_sha256, &hash)) {
+        Some(known)
+            if known.start_date_time.is_some_and(|start| now < start.as_second() - super::claims::BACKDATED) =>
+        {
+            Err(refusal::WRONG_SECRET
+                .because(format!("This client secret of app {app} is not valid yet. Use another.")))
+        }
         Some(known) if now < known.end_date_time.as_second() => Ok(()),
         Some(known) => Err(refusal::EXPIRED_SECRET.because(format!(
             "This client secret of app {app} expired at {}. Make a new one under Certificates & secrets.",

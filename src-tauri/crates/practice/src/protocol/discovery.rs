@@ -11,11 +11,11 @@ pub async fn configuration(call: Call) -> Response {
 
 pub async fn keys(call: Call) -> Response {
     call.json(tenant_names(&call).map(|(_, issuer)| {
-        let mut key = call.state().keys.signing.jwk();
+        let mut keys: Vec<Value> = call.keys.published().map(|key| key.jwk()).collect();
         if call.version == Version::V2 {
-            key["issuer"] = issuer.into();
+            keys.iter_mut().for_each(|key| key["issuer"] = issuer.as_str().into());
         }
-        json!({ "keys": [key] })
+        json!({ "keys": keys })
     }))
 }
 

@@ -4,7 +4,7 @@ use serde_json::{Value, json};
 
 use super::{Refusal, Version, refusal};
 use crate::crypto::{self, base64url, from_base64url};
-use crate::folder::SigningKey;
+use crate::folder::{Keys, SigningKey};
 
 pub fn sign(key: &SigningKey, version: Version, claims: &Value) -> Result<String, Refusal> {
     let mut header = json!({ "typ": "JWT", "alg": "RS256" });
@@ -24,16 +24,17 @@ pub fn sign_for_graph(key: &SigningKey, claims: &Value) -> Result<String, Refusa
     Ok(format!("{}.{payload}.{}", graph_header(key, &nonce), signature(key, &signed)?))
 }
 
-/// The claims, if `key` signed the token. The header has no say in how it is checked.
-pub fn verify(key: &SigningKey, token: &str) -> Option<Value> {
+/// The claims, if a published key signed the token. The header has no say in how it is checked.
+pub fn verify(keys: &Keys, token: &str) -> Option<Value> {
     let [header, payload, signature] = segments(token)?;
-    verified(key, header, payload, signature)
+    keys.published().find_map(|key| verified(key, header, payload, signature))
 }
 
-pub fn verify_for_graph(key: &SigningKey, token: &str) -> Option<Value> {
+pub fn verify_for_graph(keys: &Keys, token: &str) -> Option<Value> {
     let [header, payload, signature] = segments(token)?;
     let fields = decode(header)?;
-    let nonce = fields["nonce"].as_str().filter(|nonce| graph_header(key, nonce) == header)?;
+    let nonce = fields["nonce"].as_str()?;
+    let key = keys.published().find(|key| graph_header(key, nonce) == header)?;
     verified(key, &graph_header(key, &crypto::sha256(nonce)), payload, signature)
 }
 

@@ -55,6 +55,7 @@ pub const NOT_SIGNED_IN: Kind = kind(50058, 400, "login_required");
 pub const STALE_PAGE: Kind = kind(50089, 400, REQUEST);
 pub const UNKNOWN_USER: Kind = kind(50034, 400, GRANT);
 pub const USER_DISABLED: Kind = kind(50057, 400, GRANT);
+pub const MFA_NEEDED: Kind = kind(50076, 400, "interaction_required");
 pub const USER_NOT_ASSIGNED: Kind = kind(50105, 400, "interaction_required");
 
 // Scopes and consent
@@ -92,6 +93,9 @@ pub const ASSERTION_FOR_ANOTHER_APP: Kind = kind(500131, 400, GRANT);
 pub const ASSERTION_EXPIRED: Kind = kind(500133, 400, GRANT);
 pub const APP_ONLY_ASSERTION: Kind = kind(7000114, 400, UNAUTHORIZED);
 
+/// The ID of the one Conditional Access policy here, which a claims challenge names.
+pub const MFA_POLICY: &str = "7c1f6a52-3b9d-4e0a-8f24-5d6e9b0c1a37";
+
 /// Reasons quote the request, and one may have to fit into a redirect URL.
 const LONGEST_REASON: usize = 1_000;
 
@@ -108,6 +112,7 @@ pub struct Refusal {
 }
 
 /// What ties a refusal to its request.
+#[derive(Clone)]
 pub struct Trace {
     pub trace_id: Uuid,
     pub correlation_id: Uuid,
@@ -153,6 +158,11 @@ impl Refusal {
         });
         if self.kind == NO_CONSENT {
             body["suberror"] = "consent_required".into();
+        }
+        if self.kind == MFA_NEEDED {
+            // JSON inside a string, which the client sends back as the `claims` parameter.
+            body["claims"] =
+                json!({"access_token": {"capolids": {"essential": true, "values": [MFA_POLICY]}}}).to_string().into();
         }
         (self.status(), Json(body)).into_response()
     }

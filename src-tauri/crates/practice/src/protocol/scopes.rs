@@ -1,7 +1,7 @@
 //! From the text of `scope` to APIs and permissions in the directory.
 
 use super::{Call, Refusal, refusal};
-use crate::directory::{App, MemberType, PermissionScope, User, guid, microsoft_graph};
+use crate::directory::{App, MemberType, PermissionScope, User, guid, microsoft_apps};
 
 const DEFAULT: &str = ".default";
 
@@ -140,15 +140,13 @@ fn api_scopes(text: &str) -> impl Iterator<Item = (Option<&str>, &str)> {
 }
 
 fn find_api<'a>(call: &'a Call, name: Option<&str>, channel: Channel) -> Result<App<'a>, Refusal> {
-    let (directory, name) = (&call.directory, name.unwrap_or(microsoft_graph::URI));
-    // The Azure CLI writes Graph's address with a final slash.
-    let address = name.strip_suffix('/').unwrap_or(name);
-    let id = if [microsoft_graph::URI, &call.state().hosts.graph].iter().any(|own| own.eq_ignore_ascii_case(address)) {
-        Some(microsoft_graph::APP_ID)
-    } else {
-        guid(name).or_else(|| Some(directory.application_with_uri(name)?.app_id))
-    };
-    match id.and_then(|id| directory.app(id)) {
+    let (directory, name) = (&call.directory, name.unwrap_or(microsoft_apps::GRAPH_URI));
+    let id = call.api_named(name);
+    let app = id.and_then(|id| directory.app(id));
+    if let Some(app) = app {
+        call.attempt.resource.get_or_init(|| (app.app_id().to_string(), app.registration.display_name.clone()));
+    }
+    match app {
         Some(app) if app.principal.account_enabled => Ok(app),
         Some(app) => Err(refusal::RESOURCE_DISABLED
             .because(format!("The resource {app} is disabled. Enable it under Enterprise applications."))),

@@ -16,6 +16,7 @@ pub struct CodeRequest {
     challenge: Option<Challenge>,
     nonce: Option<String>,
     wants_client_info: bool,
+    pub answers_mfa_challenge: bool,
 }
 
 pub async fn authorize(call: Call) -> Response {
@@ -43,6 +44,7 @@ fn start(call: &Call) -> Result<Response, Refusal> {
         challenge: Challenge::of(call)?,
         nonce: call.param("nonce").map(str::to_owned),
         wants_client_info: call.param("client_info") == Some("1"),
+        answers_mfa_challenge: call.param("claims").is_some_and(|claims| claims.contains(refusal::MFA_POLICY)),
     };
     if let Err(refusal) = check(call, &request, response_type, &scope) {
         return Ok(path.refuse(call, &refusal));
@@ -90,6 +92,8 @@ fn silently(call: &Call, interaction: &Interaction, session: Option<Session>) ->
         refusal::NOT_SIGNED_IN.because("The user is not signed in, and prompt=none forbids asking. Sign in without it.")
     })?;
     match interaction.permissions(call, call.user(session.user_id)?)?.first() {
+        None if interaction.lacks_mfa(call, &session)? => Err(refusal::MFA_NEEDED
+            .because("Multifactor authentication is required, and prompt=none forbids asking. Sign in without it.")),
         None => interaction.finish(call, &session),
         Some(permission) => Err(refusal::NO_CONSENT.with_error("consent_required").because(format!(
             "Nobody has consented to '{}' of {} for this user, and prompt=none forbids asking. Sign in without it.",

@@ -2,7 +2,7 @@
 
 use uuid::Uuid;
 
-use crate::directory::{App, AppRole, ConsentBy, MemberType, PermissionScope, ResourceAccess, User, microsoft_graph};
+use crate::directory::{App, AppRole, ConsentBy, MemberType, PermissionScope, ResourceAccess, User, microsoft_apps};
 use crate::error::blocking;
 use crate::protocol::{Call, Refusal, Scopes, Target, refusal};
 
@@ -43,7 +43,7 @@ pub fn needed(call: &Call, client: App, scopes: &Scopes, asking: Asking) -> Resu
     }
     // OpenID Connect's scopes are Graph's. Any consent on Graph covers signing in, so they cause
     // a page only while there is none.
-    if let Some(graph) = call.directory.app(microsoft_graph::APP_ID)
+    if let Some(graph) = call.directory.app(microsoft_apps::GRAPH)
         && !(list.permissions.is_empty() && list.is_settled(client, graph))
     {
         for scope in graph.registration.scopes().filter(|scope| scopes.oidc.names().any(|name| name == scope.value)) {

@@ -1,4 +1,4 @@
-//! The steps that every kind of sign-in shares: pick an account, consent, finish.
+//! The steps that every kind of sign-in shares: pick an account, MFA, consent, finish.
 
 use axum::response::Response;
 use uuid::Uuid;
@@ -36,11 +36,17 @@ pub enum Purpose {
 #[derive(Clone)]
 pub struct Shown {
     interaction: Interaction,
-    /// Who was asked for what, on a consent page; none on the account picker.
-    consent: Option<(Session, Vec<Permission>)>,
+    question: Question,
 }
 
-/// Takes the forms of the account picker and the consent page.
+#[derive(Clone)]
+enum Question {
+    Account,
+    Mfa(Session),
+    Consent(Session, Vec<Permission>),
+}
+
+/// Takes the forms of the account picker and the MFA and consent pages.
 pub async fn submit(call: Call) -> Response {
     call.page(next_step(&call).await)
 }
@@ -49,7 +55,7 @@ impl Interaction {
     pub fn show_picker(self, call: &Call, login_hint: Option<&str>) -> Result<Response, Refusal> {
         let mut users: Vec<&User> = call.directory.users().iter().collect();
         users.sort_by_key(|user| !login_hint.is_some_and(|hint| user.user_principal_name.eq_ignore_ascii_case(hint)));
-        let form = self.form(call, None)?;
+        let form = self.form(call, Question::Account)?;
         Ok(pages::picker(&form, &users, matches!(self.purpose, Purpose::Device { .. })))
     }
 
@@ -62,11 +68,15 @@ impl Interaction {
             }
             (result, _) => result?,
         };
+        if self.lacks_mfa(call, session)? {
+            return Ok(pages::mfa(&self.form(call, Question::Mfa(session.clone()))?, user));
+        }
         if permissions.is_empty() {
             return self.finish(call, session);
         }
-        if let Some(permission) = permissions.iter().find(|one| one.needs_administrator || self.is_for_everyone())
-            && !user.is_administrator
+        if let Some(permission) = permissions.iter().find(|one| {
+            one.needs_administrator || self.is_for_everyone() || !call.directory.objects().policy.user_consent
+        }) && !user.is_administrator
         {
             return Err(refusal::ADMINISTRATOR_NEEDED.because(format!(
                 "Only an administrator can give this consent to application {} for '{}' of {}, and '{}' is not one. Ask an administrator to grant admin consent.",
@@ -76,8 +86,15 @@ impl Interaction {
                 user.user_principal_name
             )));
         }
-        let form = self.form(call, Some((session.clone(), permissions.clone())))?;
+        let form = self.form(call, Question::Consent(session.clone(), permissions.clone()))?;
         Ok(pages::consent(&form, user, &permissions, self.is_for_everyone()))
+    }
+
+    /// Whether a policy or a claims challenge demands MFA that the session has not had.
+    pub fn lacks_mfa(&self, call: &Call, session: &Session) -> Result<bool, Refusal> {
+        let challenged = matches!(&self.purpose, Purpose::Code(request) if request.answers_mfa_challenge);
+        let targets = Scopes::parse(call, &self.scope, Channel::Browser)?.targets;
+        Ok(!session.mfa && (challenged || targets.iter().any(|target| call.directory.needs_mfa(target.app))))
     }
 
     /// What must be consented to, once `user` is found to be allowed in.
@@ -104,7 +121,12 @@ impl Interaction {
             session_id: session.id,
             scope: self.scope.clone(),
             at: call.now,
+            mfa: session.mfa,
+            revocations: session.revocations,
         };
+        // These fill in the log's entry where this request has not looked them up yet.
+        self.permissions(call, call.user(session.user_id)?).ok();
+        call.log(None);
         match &self.purpose {
             Purpose::Code(request) => Ok(request.send_code(call, sign_in)),
             Purpose::AdminConsent(path) => Ok(admin_consent::granted(call, path, &self.scope)),
@@ -127,16 +149,22 @@ impl Interaction {
         let user = users.iter().find(|user| user.user_principal_name.eq_ignore_ascii_case(name)).ok_or_else(|| {
             refusal::UNKNOWN_USER.because(format!("There is no account '{name}' here. Pick one from the list."))
         })?;
-        let session = Session { id: Uuid::new_v4(), user_id: user.id, client_id: self.client_id };
+        let session = Session {
+            id: Uuid::new_v4(),
+            user_id: user.id,
+            client_id: self.client_id,
+            mfa: false,
+            revocations: user.revocations,
+        };
         // A user who is refused gets no session, so that the next try offers the accounts again.
         let response = self.proceed(call, &session)?;
         Ok(session.begin(call, response))
     }
 
-    fn form<'a>(&'a self, call: &'a Call, consent: Option<(Session, Vec<Permission>)>) -> Result<Form<'a>, Refusal> {
+    fn form<'a>(&'a self, call: &'a Call, question: Question) -> Result<Form<'a>, Refusal> {
         Ok(Form {
             app_name: &self.client(call)?.registration.display_name,
-            key: call.state().shown.add(Shown { interaction: self.clone(), consent }, call.now),
+            key: call.state().shown.add(Shown { interaction: self.clone(), question }, call.now),
             redirect: self.return_path().map(|path| &path.redirect),
         })
     }
@@ -166,18 +194,23 @@ pub struct Form<'a> {
 }
 
 async fn next_step(call: &Call) -> Result<Response, Refusal> {
-    let Shown { interaction, consent } =
+    let Shown { interaction, question } =
         call.state().shown.get(call.required("page")?, call.now).map_err(|_| {
             refusal::STALE_PAGE.because("This page has expired. Start the sign-in again from your app.")
         })?;
-    match (consent, call.param("answer")) {
+    match (question, call.param("answer")) {
         (_, Some("cancel")) => interaction.decline(call),
-        (None, _) => interaction.pick(call, call.required("user")?),
-        (Some((session, permissions)), Some("accept")) => {
+        (Question::Account, _) => interaction.pick(call, call.required("user")?),
+        (Question::Mfa(session), Some("accept")) => {
+            let session = Session { mfa: true, ..session };
+            let response = interaction.proceed(call, &session)?;
+            Ok(session.begin(call, response))
+        }
+        (Question::Consent(session, permissions), Some("accept")) => {
             let user = (!interaction.is_for_everyone()).then_some(session.user_id);
             consent::record(call, permissions, user).await?;
             interaction.finish(call, &session)
         }
-        (Some(_), _) => Err(refusal::BAD_PARAMETER.because("The answer is neither accept nor cancel. Choose one.")),
+        _ => Err(refusal::BAD_PARAMETER.because("The answer is neither accept nor cancel. Choose one.")),
     }
 }

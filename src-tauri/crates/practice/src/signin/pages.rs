@@ -61,6 +61,18 @@ pub(super) fn consent(form: &Form, user: &User, permissions: &[Permission], for_
     form_page("Permissions requested", form, &fields)
 }
 
+pub(super) fn mfa(form: &Form, user: &User) -> Response {
+    let fields = html! {
+        p { "A policy requires a second factor from " strong { (user.user_principal_name) } "." }
+        p.note { "Entra would now ask for an authenticator app or a passkey. Here, a click stands for that." }
+        .actions {
+            button type="submit" name="answer" value="cancel" { "Cancel" }
+            button.primary type="submit" name="answer" value="accept" { "Approve" }
+        }
+    };
+    form_page("Verify your identity", form, &fields)
+}
+
 pub(super) fn device_code(refusal: Option<&Refusal>) -> Response {
     let body = html! {
         form method="post" action="/devicelogin" {

@@ -107,7 +107,8 @@ impl ReturnPath {
 }
 
 pub fn error_fields(call: &Call, refusal: &Refusal) -> Vec<(&'static str, String)> {
-    vec![("error", refusal.kind.error.to_owned()), ("error_description", refusal.description(&call.trace()))]
+    call.log(Some(refusal));
+    vec![("error", refusal.kind.error.to_owned()), ("error_description", refusal.description(call.trace()))]
 }
 
 /// The text without the port of `localhost`, and with `/` for an empty path. It works on the

@@ -19,11 +19,15 @@ pub struct Session {
     pub user_id: Uuid,
     /// The app that the session began with.
     pub client_id: Uuid,
+    pub mfa: bool,
+    /// The user's count at the start.
+    pub revocations: u32,
 }
 
 impl Session {
     pub fn of(call: &Call) -> Option<Self> {
-        call.state().sessions.get(cookie(call)?, call.now).ok()
+        let session = call.state().sessions.get(cookie(call)?, call.now).ok()?;
+        (call.directory.user(session.user_id)?.revocations == session.revocations).then_some(session)
     }
 
     /// Makes this the browser's session, in place of any other.

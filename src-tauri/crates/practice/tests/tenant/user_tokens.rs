@@ -177,9 +177,9 @@ async fn graph_me_needs_a_current_graph_token_with_user_read() {
     let good = token("user.read").await;
     assert_eq!(segment(&good, 1)["scp"], "openid User.Read");
     assert_eq!(p.me(&good).await.ok()["displayName"], "Bob Example");
-    for path in ["v1.0/me?$top=1", "v1.0/drives"] {
+    for (path, code) in [("v1.0/me?$top=1", "Request_UnsupportedQuery"), ("v1.0/drives", "BadRequest")] {
         let reply = send(p.http.get(format!("{}/{path}", p.info.graph_url)).bearer_auth(text(&good))).await;
-        assert_eq!((reply.status, text(&reply.json()["error"]["code"])), (400, "BadRequest"));
+        assert_eq!((reply.status, text(&reply.json()["error"]["code"])), (400, code));
     }
     p.tenant.clock().advance(5401);
     refused(&good, 401, "InvalidAuthenticationToken").await;

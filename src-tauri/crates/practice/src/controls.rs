@@ -1,0 +1,118 @@
+//! What a trainer or a lab can do to the tenant. Each is saved before it takes effect.
+
+use std::sync::Arc;
+
+use serde::Deserialize;
+use support::sync::write;
+use uuid::Uuid;
+
+use crate::Error;
+use crate::directory::{Group, Objects, User, seed};
+use crate::state::State;
+
+const FURTHEST: i64 = 3000 * 24 * 60 * 60;
+const MOST_NEW_GROUPS: usize = 500;
+
+/// A control's name, with its JSON body.
+#[derive(Deserialize)]
+#[serde(rename_all = "kebab-case", deny_unknown_fields)]
+pub enum Control {
+    Reset {
+        blank: bool,
+    },
+    Clock {
+        advance: Option<i64>,
+        offset: Option<i64>,
+    },
+    RotateKey {
+        retire_old: bool,
+    },
+    Revoke {
+        user: String,
+    },
+    Policy {
+        user_consent: Option<bool>,
+        mfa_apps: Option<Vec<Uuid>>,
+    },
+    /// Keeps the directory, unless one is kept already, and starts from the finished set-up.
+    SetAside {},
+    BringBack {},
+    AddGroups {
+        user: String,
+        count: usize,
+    },
+}
+
+impl State {
+    /// It blocks while it saves.
+    pub fn apply(&self, control: Control) -> Result<(), Error> {
+        let now = self.clock.now() - self.clock.offset();
+        match control {
+            Control::Reset { blank } => {
+                self.replace(|objects| Objects { kept: objects.kept, ..seed(&self.samples, blank, now) })
+            }
+            Control::SetAside {} => self.replace(|objects| match objects.kept {
+                Some(_) => objects,
+                None => Objects { kept: Some(Box::new(objects)), ..seed(&self.samples, false, now) },
+            }),
+            Control::BringBack {} => self.replace(|mut objects| objects.kept.take().map_or(objects, |kept| *kept)),
+            Control::Clock { advance, offset } => {
+                let offset = offset.unwrap_or(self.clock.offset()).saturating_add(advance.unwrap_or(0));
+                if !(-FURTHEST..=FURTHEST).contains(&offset) {
+                    return Err(Error::Refused("The clock can be at most 3,000 days from now.".to_owned()));
+                }
+                self.store.change(|objects| objects.clock_offset = offset)?;
+                self.clock.set_offset(offset);
+                Ok(())
+            }
+            Control::RotateKey { retire_old } => {
+                let _turn = support::sync::lock(&self.rotating);
+                let rotated = self.keys().rotated(now, retire_old)?;
+                support::files::save(&self.keys_file, &rotated)?;
+                *write(&self.keys) = Arc::new(rotated);
+                Ok(())
+            }
+            Control::Revoke { user } => self.store.try_change(|objects| {
+                named(objects, &user)?.revocations += 1;
+                Ok(())
+            }),
+            Control::Policy { user_consent, mfa_apps } => Ok(self.store.change(|objects| {
+                let policy = &mut objects.policy;
+                policy.user_consent = user_consent.unwrap_or(policy.user_consent);
+                policy.mfa_apps = mfa_apps.unwrap_or(policy.mfa_apps.clone());
+            })?),
+            Control::AddGroups { count, .. } if count > MOST_NEW_GROUPS => {
+                Err(Error::Refused(format!("At most {MOST_NEW_GROUPS} groups can be added at once.")))
+            }
+            Control::AddGroups { user, count } => self.store.try_change(|objects| {
+                let (user, first) = (named(objects, &user)?.id, objects.groups.len());
+                let group = |number| Group {
+                    id: Uuid::new_v4(),
+                    display_name: format!("Project {number}"),
+                    members: vec![user],
+                };
+                objects.groups.extend((first + 1..=first + count).map(group));
+                Ok(())
+            }),
+        }
+    }
+
+    /// Puts another directory in place, and ends all that was under way in the last one.
+    fn replace(&self, next: impl FnOnce(Objects) -> Objects) -> Result<(), Error> {
+        self.store.change(|objects| *objects = next(std::mem::take(objects)))?;
+        self.clock.set_offset(self.store.current().objects().clock_offset);
+        self.sessions.clear();
+        self.shown.clear();
+        self.codes.clear();
+        self.devices.clear();
+        self.user_codes.clear();
+        self.sign_ins.clear();
+        Ok(())
+    }
+}
+
+fn named<'a>(objects: &'a mut Objects, name: &str) -> Result<&'a mut User, Error> {
+    let names: Vec<&str> = objects.users.iter().map(|user| user.user_principal_name.as_str()).collect();
+    let unknown = Error::Refused(format!("There is no user '{name}'. Choose one of: {}.", names.join(", ")));
+    objects.users.iter_mut().find(|user| user.user_principal_name.eq_ignore_ascii_case(name)).ok_or(unknown)
+}

@@ -1,0 +1,98 @@
+//! Who is calling Graph, and what their token allows.
+
+use uuid::Uuid;
+
+use super::{Failure, Result};
+use crate::directory::guid;
+use crate::http::authorization;
+use crate::protocol::{Call, jwt};
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Need {
+    ReadProfile,
+    ReadApps,
+    WriteApps,
+    AssignRoles,
+    ReadGrants,
+    WriteGrants,
+    ReadUsers,
+    WriteUsers,
+    ReadGroups,
+    WriteGroups,
+    ReadSignIns,
+}
+
+impl Need {
+    /// Any one of these will do; the least comes first.
+    fn permissions(self) -> &'static [&'static str] {
+        const READ: &str = "Directory.Read.All";
+        const WRITE: &str = "Directory.ReadWrite.All";
+        match self {
+            Self::ReadProfile => &["User.Read", "User.Read.All", READ, WRITE],
+            Self::ReadApps => &["Application.Read.All", "Application.ReadWrite.All", READ, WRITE],
+            Self::WriteApps => &["Application.ReadWrite.All"],
+            Self::AssignRoles => &["AppRoleAssignment.ReadWrite.All"],
+            Self::ReadGrants => &[READ, "DelegatedPermissionGrant.ReadWrite.All", WRITE],
+            Self::WriteGrants => &["DelegatedPermissionGrant.ReadWrite.All", WRITE],
+            Self::ReadUsers => &["User.Read.All", READ, WRITE],
+            Self::ReadGroups => &["Group.ReadWrite.All", READ, WRITE],
+            Self::WriteUsers => &[WRITE],
+            Self::WriteGroups => &["Group.ReadWrite.All", WRITE],
+            Self::ReadSignIns => &["AuditLog.Read.All"],
+        }
+    }
+
+    fn is_for_administrators(self) -> bool {
+        !matches!(self, Self::ReadProfile | Self::ReadApps | Self::ReadGrants | Self::ReadUsers | Self::ReadGroups)
+    }
+}
+
+pub struct Caller {
+    /// None for an app-only token.
+    pub user: Option<Uuid>,
+    permissions: Vec<String>,
+    /// A scope lets an app do no more than its user may.
+    may_administer: bool,
+}
+
+impl Caller {
+    /// Only tokens for Graph are signed in Graph's way, so the signature settles the audience too.
+    pub fn of(call: &Call) -> Result<Self> {
+        let refuse = |message| Err(Failure::new(401, "InvalidAuthenticationToken", message));
+        let Some(token) = authorization(&call.headers, "Bearer") else {
+            return refuse("No access token came. Send one in the Authorization header, after 'Bearer'.");
+        };
+        let claims = match jwt::verify_for_graph(&call.keys, token) {
+            Some(claims) if jwt::is_current(&claims, call.now) => claims,
+            Some(_) => return refuse("The token has expired or is not valid yet. Get a new one."),
+            None if jwt::verify(&call.keys, token).is_some() => {
+                return refuse(
+                    "The token's audience is not Microsoft Graph. Get one with a Graph scope, such as User.Read.",
+                );
+            }
+            None => return refuse("The token was not signed by this practice tenant. Get a new one from it."),
+        };
+        let Some(scopes) = claims["scp"].as_str() else {
+            let roles = claims["roles"].as_array().into_iter().flatten().filter_map(|role| role.as_str());
+            return Ok(Self { user: None, permissions: roles.map(str::to_owned).collect(), may_administer: true });
+        };
+        let user = claims["oid"].as_str().and_then(guid);
+        Ok(Self {
+            user,
+            permissions: scopes.split(' ').map(str::to_owned).collect(),
+            may_administer: user.and_then(|id| call.directory.user(id)).is_some_and(|user| user.is_administrator),
+        })
+    }
+
+    pub fn need(&self, need: Need) -> Result<()> {
+        let accepted = need.permissions();
+        let reason = if !self.permissions.iter().any(|held| accepted.contains(&held.as_str())) {
+            format!("the token lacks {}. Grant it, and get a new token.", accepted[0])
+        } else if need.is_for_administrators() && !self.may_administer {
+            "the token has the permission, but its user is not an administrator.".to_owned()
+        } else {
+            return Ok(());
+        };
+        Err(Failure::new(403, "Authorization_RequestDenied", format!("Insufficient privileges: {reason}")))
+    }
+}

@@ -1,0 +1,57 @@
+//! Graph's errors: its status, code and shape, with our own words.
+
+use std::fmt::Display;
+
+use axum::Json;
+use axum::http::{HeaderValue, StatusCode, header};
+use axum::response::{IntoResponse, Response};
+use serde_json::json;
+
+use crate::protocol::refusal::Trace;
+
+#[derive(Debug)]
+pub struct Failure {
+    status: u16,
+    code: &'static str,
+    message: String,
+}
+
+pub fn bad_request(message: impl Display) -> Failure {
+    Failure::new(400, "Request_BadRequest", message)
+}
+
+pub fn unsupported(message: impl Display) -> Failure {
+    Failure::new(400, "Request_UnsupportedQuery", message)
+}
+
+pub fn not_found(id: impl Display) -> Failure {
+    let message = format!("Resource '{id}' does not exist. Where an object ID is due, a client ID does not work.");
+    Failure::new(404, "Request_ResourceNotFound", message)
+}
+
+impl Failure {
+    pub fn new(status: u16, code: &'static str, message: impl Display) -> Self {
+        Self { status, code, message: message.to_string().chars().take(1000).collect() }
+    }
+
+    pub fn reply(self, trace: &Trace) -> Response {
+        let inner = json!({
+            "date": trace.timestamp.trim_end_matches('Z').replace(' ', "T"),
+            "request-id": trace.trace_id,
+            "client-request-id": trace.correlation_id,
+        });
+        let body = json!({ "error": { "code": self.code, "message": self.message, "innerError": inner } });
+        let status = StatusCode::from_u16(self.status).unwrap_or(StatusCode::BAD_REQUEST);
+        let mut response = (status, Json(body)).into_response();
+        if status == StatusCode::UNAUTHORIZED {
+            response.headers_mut().insert(header::WWW_AUTHENTICATE, HeaderValue::from_static(r#"Bearer realm="""#));
+        }
+        response
+    }
+}
+
+impl From<support::files::Error> for Failure {
+    fn from(error: support::files::Error) -> Self {
+        Self::new(500, "generalException", format!("Nothing was changed. {error}"))
+    }
+}

@@ -1,0 +1,186 @@
+//! `/me`, `/users`, `/groups` and `/organization`.
+
+use serde::Deserialize;
+use serde_json::{Value, json};
+use uuid::Uuid;
+
+use super::failure::{bad_request, not_found};
+use super::{Graph, Need, Reply, Result, object_id};
+use crate::directory::{DOMAIN, Group, Objects, User};
+
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase", deny_unknown_fields)]
+struct UserChange {
+    account_enabled: bool,
+}
+
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase", deny_unknown_fields)]
+struct NewGroup {
+    display_name: String,
+    mail_enabled: bool,
+    mail_nickname: String,
+    security_enabled: bool,
+    #[serde(default, rename = "members@odata.bind")]
+    members: Vec<String>,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Reference {
+    #[serde(rename = "@odata.id")]
+    address: String,
+}
+
+impl Graph {
+    pub(super) fn people(&self, method: &str, route: &[&str]) -> Result<Option<Reply>> {
+        let objects = self.objects();
+        match (method, route) {
+            (_, ["me", rest @ ..]) => {
+                let id = self.caller.user.ok_or_else(|| {
+                    super::Failure::new(
+                        400,
+                        "BadRequest",
+                        "/me needs a user's token, and this one is app-only. Sign a user in.",
+                    )
+                })?;
+                self.user(method, &id.to_string(), rest, Need::ReadProfile)
+            }
+            ("GET", ["users"]) => {
+                self.need(Need::ReadUsers)?;
+                Ok(Some(Reply::List(
+                    objects.users.iter().map(user_view).collect(),
+                    &["id", "displayName", "userPrincipalName", "mail"],
+                )))
+            }
+            (_, ["users", key, rest @ ..]) => self.user(method, key, rest, Need::ReadUsers),
+            (_, ["groups", rest @ ..]) => self.groups(method, rest),
+            ("GET", ["organization"]) => {
+                self.need(Need::ReadProfile)?;
+                let domains = [json!({"name": DOMAIN, "isDefault": true, "isInitial": true})];
+                Ok(Some(Reply::List(
+                    vec![
+                        json!({"id": objects.tenant_id, "displayName": "Practice tenant", "verifiedDomains": domains}),
+                    ],
+                    &[],
+                )))
+            }
+            _ => Ok(None),
+        }
+    }
+
+    fn user(&self, method: &str, key: &str, route: &[&str], to_read: Need) -> Result<Option<Reply>> {
+        let position = |objects: &Objects| {
+            let is_named = |user: &User| {
+                key.eq_ignore_ascii_case(&user.user_principal_name) || key.eq_ignore_ascii_case(&user.id.to_string())
+            };
+            objects.users.iter().position(is_named).ok_or_else(|| not_found(key))
+        };
+        self.need(to_read)?;
+        let user = &self.objects().users[position(self.objects())?];
+        match (method, route) {
+            ("GET", []) => Ok(Some(Reply::One(user_view(user)))),
+            ("GET", ["memberOf"]) => {
+                Ok(Some(Reply::List(self.call.directory.groups_of(user.id).map(group_view).collect(), &[])))
+            }
+            ("PATCH", []) => self.write(Need::WriteUsers, |objects| {
+                let at = position(objects)?;
+                objects.users[at].account_enabled = self.body::<UserChange>()?.account_enabled;
+                Ok(Reply::Done)
+            }),
+            _ => Ok(None),
+        }
+    }
+
+    fn groups(&self, method: &str, route: &[&str]) -> Result<Option<Reply>> {
+        self.need(Need::ReadGroups)?;
+        let objects = self.objects();
+        match (method, route) {
+            ("GET", []) => {
+                Ok(Some(Reply::List(objects.groups.iter().map(group_view).collect(), &["id", "displayName"])))
+            }
+            ("GET", [id]) => Ok(Some(Reply::One(group_view(&objects.groups[group_position(objects, id)?])))),
+            ("GET", [id, "members"]) => {
+                let members = &objects.groups[group_position(objects, id)?].members;
+                Ok(Some(Reply::List(
+                    objects.users.iter().filter(|user| members.contains(&user.id)).map(user_view).collect(),
+                    &[],
+                )))
+            }
+            ("POST", []) => self.write(Need::WriteGroups, |objects| create_group(objects, self.body()?)),
+            ("DELETE", [id]) => self.write(Need::WriteGroups, |objects| {
+                let at = group_position(objects, id)?;
+                let id = objects.groups.remove(at).id;
+                objects.app_role_assignments.retain(|held| held.principal_id != id);
+                Ok(Reply::Done)
+            }),
+            ("POST", [id, "members", "$ref"]) => self.write(Need::WriteGroups, |objects| {
+                let (at, user) =
+                    (group_position(objects, id)?, referenced_user(objects, &self.body::<Reference>()?.address)?);
+                if objects.groups[at].members.contains(&user) {
+                    return Err(bad_request("That user is already a member."));
+                }
+                objects.groups[at].members.push(user);
+                Ok(Reply::Done)
+            }),
+            ("DELETE", [id, "members", user, "$ref"]) => self.write(Need::WriteGroups, |objects| {
+                let (at, user) = (group_position(objects, id)?, object_id(user)?);
+                let members = &mut objects.groups[at].members;
+                members.remove(members.iter().position(|member| *member == user).ok_or_else(|| not_found(user))?);
+                Ok(Reply::Done)
+            }),
+            _ => Ok(None),
+        }
+    }
+}
+
+fn create_group(objects: &mut Objects, new: NewGroup) -> Result<Reply> {
+    if new.mail_enabled
+        || !new.security_enabled
+        || new.mail_nickname.is_empty()
+        || !(1..=256).contains(&new.display_name.trim().len())
+    {
+        return Err(bad_request(
+            "Only security groups without mail are supported. They need a displayName and a mailNickname.",
+        ));
+    }
+    let mut members =
+        new.members.iter().map(|address| referenced_user(objects, address)).collect::<Result<Vec<_>>>()?;
+    members.sort_unstable();
+    members.dedup();
+    let group = Group { id: Uuid::new_v4(), display_name: new.display_name, members };
+    objects.groups.push(group.clone());
+    Ok(Reply::Created(group_view(&group)))
+}
+
+fn group_position(objects: &Objects, id: &str) -> Result<usize> {
+    let id = object_id(id)?;
+    objects.groups.iter().position(|group| group.id == id).ok_or_else(|| not_found(id))
+}
+
+/// Only users can be members here.
+fn referenced_user(objects: &Objects, address: &str) -> Result<Uuid> {
+    let id = object_id(address.rsplit('/').next().unwrap_or_default())?;
+    objects.users.iter().any(|user| user.id == id).then_some(id).ok_or_else(|| not_found(id))
+}
+
+fn user_view(user: &User) -> Value {
+    json!({
+        "accountEnabled": user.account_enabled,
+        "businessPhones": [],
+        "displayName": user.display_name,
+        "givenName": user.given_name,
+        "jobTitle": null,
+        "mail": user.mail,
+        "mobilePhone": null,
+        "officeLocation": null,
+        "preferredLanguage": null,
+        "surname": user.surname,
+        "userPrincipalName": user.user_principal_name,
+        "id": user.id,
+    })
+}
+
+fn group_view(group: &Group) -> Value {
+    json!({"id": group.id, "displayName": group.display_name, "groupTypes": [], "mailEnabled": false, "securityEnabled": true})
+}

@@ -1,0 +1,206 @@
+//! `/servicePrincipals`, and the app roles that they hold and hand out.
+
+use serde::Deserialize;
+use serde_json::{Value, json};
+use uuid::Uuid;
+
+use super::failure::{Failure, bad_request, not_found};
+use super::{Graph, Key, Need, Reply, Result, applications};
+use crate::directory::{AppRoleAssignment, MemberType, Objects, ServicePrincipal};
+
+const FILTERABLE: &[&str] = &["id", "appId", "displayName", "servicePrincipalType", "servicePrincipalNames/any"];
+
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase", deny_unknown_fields)]
+struct Properties {
+    app_id: Option<Uuid>,
+    account_enabled: Option<bool>,
+    app_role_assignment_required: Option<bool>,
+}
+
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase", deny_unknown_fields)]
+struct NewAssignment {
+    principal_id: Uuid,
+    resource_id: Uuid,
+    app_role_id: Uuid,
+}
+
+impl Graph {
+    pub(super) fn principals(&self, method: &str, route: &[&str]) -> Result<Option<Reply>> {
+        let objects = self.objects();
+        match (method, route) {
+            ("GET", []) => {
+                self.need(Need::ReadApps)?;
+                let all =
+                    objects.service_principals.iter().filter_map(|principal| self.call.directory.app(principal.app_id));
+                Ok(Some(Reply::List(
+                    all.map(|app| view(objects, app.principal, app.registration)).collect(),
+                    FILTERABLE,
+                )))
+            }
+            ("GET", [key]) => {
+                self.need(Need::ReadApps)?;
+                Ok(Some(Reply::One(found_view(objects, &objects.service_principals[position(objects, key)?])?)))
+            }
+            ("POST", []) => self.write(Need::WriteApps, |objects| create(objects, self.body()?)),
+            ("PATCH", [key]) => self.write(Need::WriteApps, |objects| {
+                let at = position(objects, key)?;
+                set(&mut objects.service_principals[at], &self.body()?).map(|()| Reply::Done)
+            }),
+            ("DELETE", [key]) => self.write(Need::WriteApps, |objects| {
+                objects.remove_principal(objects.service_principals[position(objects, key)?].app_id);
+                Ok(Reply::Done)
+            }),
+            (_, [key, side @ ("appRoleAssignedTo" | "appRoleAssignments"), rest @ ..]) => {
+                self.need(Need::ReadApps)?;
+                let id = objects.service_principals[position(objects, key)?].id;
+                let is_about = |holder, resource| id == if *side == "appRoleAssignedTo" { resource } else { holder };
+                self.assignments(method, rest, &is_about)
+            }
+            _ => Ok(None),
+        }
+    }
+
+    /// `is_about` says whether an assignment of a holder on a resource belongs under the request's path.
+    fn assignments(
+        &self,
+        method: &str,
+        route: &[&str],
+        is_about: &dyn Fn(Uuid, Uuid) -> bool,
+    ) -> Result<Option<Reply>> {
+        match (method, route) {
+            ("GET", []) => {
+                let own = self
+                    .objects()
+                    .app_role_assignments
+                    .iter()
+                    .filter(|held| is_about(held.principal_id, held.resource_id));
+                Ok(Some(Reply::List(
+                    own.map(|held| assignment_view(self.objects(), held)).collect(),
+                    &["principalDisplayName"],
+                )))
+            }
+            ("POST", []) => self.write(Need::AssignRoles, |objects| {
+                let new: NewAssignment = self.body()?;
+                check_assignment(objects, &new)?;
+                if !is_about(new.principal_id, new.resource_id) {
+                    return Err(bad_request("The service principal in the path is not the one in the body."));
+                }
+                objects.assign(new.principal_id, new.resource_id, new.app_role_id);
+                Ok(Reply::Created(
+                    objects.app_role_assignments.last().map(|held| assignment_view(objects, held)).into(),
+                ))
+            }),
+            ("DELETE", [id]) => self.write(Need::AssignRoles, |objects| {
+                let all = &mut objects.app_role_assignments;
+                all.remove(
+                    all.iter()
+                        .position(|held| held.id == *id && is_about(held.principal_id, held.resource_id))
+                        .ok_or_else(|| not_found(id))?,
+                );
+                Ok(Reply::Done)
+            }),
+            _ => Ok(None),
+        }
+    }
+}
+
+fn position(objects: &Objects, key: &str) -> Result<usize> {
+    Key::parse(key)?.find(objects.service_principals.iter().map(|principal| (principal.id, principal.app_id)))
+}
+
+fn create(objects: &mut Objects, properties: Properties) -> Result<Reply> {
+    let app_id = properties.app_id.filter(|&id| objects.registration(id).is_some());
+    let app_id = app_id.ok_or_else(|| {
+        bad_request("The appId is not that of a registration. Give its client ID, not its object ID.")
+    })?;
+    if objects.service_principals.iter().any(|principal| principal.app_id == app_id) {
+        return Err(Failure::new(
+            409,
+            "Request_MultipleObjectsWithSameKeyValue",
+            format!("The app {app_id} already has a service principal."),
+        ));
+    }
+    let mut principal =
+        ServicePrincipal { id: Uuid::new_v4(), app_id, account_enabled: true, app_role_assignment_required: false };
+    set(&mut principal, &properties)?;
+    objects.service_principals.push(principal.clone());
+    found_view(objects, &principal).map(Reply::Created)
+}
+
+fn set(principal: &mut ServicePrincipal, properties: &Properties) -> Result<()> {
+    if properties.app_id.is_some_and(|id| id != principal.app_id) {
+        return Err(bad_request("The property 'appId' is read-only."));
+    }
+    principal.account_enabled = properties.account_enabled.unwrap_or(principal.account_enabled);
+    principal.app_role_assignment_required =
+        properties.app_role_assignment_required.unwrap_or(principal.app_role_assignment_required);
+    Ok(())
+}
+
+fn check_assignment(objects: &Objects, new: &NewAssignment) -> Result<()> {
+    let (_, holder_type) = holder(objects, new.principal_id).ok_or_else(|| not_found(new.principal_id))?;
+    let api = objects.registration_of(new.resource_id).ok_or_else(|| not_found(new.resource_id))?;
+    let member = if holder_type == "ServicePrincipal" { MemberType::Application } else { MemberType::User };
+    // The all-zero ID gives access without a role.
+    if !new.app_role_id.is_nil() && !api.roles_for(member).any(|role| role.id == new.app_role_id) {
+        return Err(bad_request(format!(
+            "{} has no enabled role {} that a {holder_type} can hold.",
+            api.display_name, new.app_role_id
+        )));
+    }
+    let key = (new.principal_id, new.resource_id, new.app_role_id);
+    if objects.app_role_assignments.iter().any(|held| (held.principal_id, held.resource_id, held.app_role_id) == key) {
+        return Err(bad_request("That assignment already exists."));
+    }
+    Ok(())
+}
+
+/// The display name and `principalType` of a user, group or service principal.
+fn holder(objects: &Objects, id: Uuid) -> Option<(&str, &'static str)> {
+    let user = objects.users.iter().find(|user| user.id == id).map(|user| (&*user.display_name, "User"));
+    let group = || objects.groups.iter().find(|group| group.id == id).map(|group| (&*group.display_name, "Group"));
+    user.or_else(group).or_else(|| Some((&*objects.registration_of(id)?.display_name, "ServicePrincipal")))
+}
+
+fn found_view(objects: &Objects, principal: &ServicePrincipal) -> Result<Value> {
+    Ok(view(objects, principal, objects.registration(principal.app_id).ok_or_else(|| not_found(principal.id))?))
+}
+
+fn view(objects: &Objects, principal: &ServicePrincipal, app: &crate::directory::Application) -> Value {
+    let mut registration = applications::view(app);
+    let names: Vec<String> = app.identifier_uris.iter().cloned().chain([app.app_id.to_string()]).collect();
+    json!({
+        "id": principal.id,
+        "deletedDateTime": null,
+        "accountEnabled": principal.account_enabled,
+        "appDisplayName": app.display_name,
+        "appId": app.app_id,
+        "appOwnerOrganizationId": (!app.id.is_nil()).then_some(objects.tenant_id),
+        "appRoleAssignmentRequired": principal.app_role_assignment_required,
+        "displayName": app.display_name,
+        "servicePrincipalNames": names,
+        "servicePrincipalType": "Application",
+        "signInAudience": app.sign_in_audience,
+        "tags": app.tags,
+        "appRoles": registration["appRoles"].take(),
+        "oauth2PermissionScopes": app.api.oauth2_permission_scopes,
+        "keyCredentials": [],
+        "passwordCredentials": [],
+    })
+}
+
+fn assignment_view(objects: &Objects, held: &AppRoleAssignment) -> Value {
+    let (name, kind) = holder(objects, held.principal_id).unzip();
+    json!({
+        "id": held.id,
+        "deletedDateTime": null,
+        "appRoleId": held.app_role_id,
+        "principalDisplayName": name,
+        "principalId": held.principal_id,
+        "principalType": kind,
+        "resourceDisplayName": objects.registration_of(held.resource_id).map(|api| &api.display_name),
+        "resourceId": held.resource_id,
+    })
+}

@@ -1,0 +1,148 @@
+//! What Entra demands of a registration before it saves one.
+
+use std::collections::HashSet;
+
+use serde_json::{Value, json};
+use url::Url;
+use uuid::Uuid;
+
+use super::Result;
+use super::failure::{Failure, bad_request};
+use crate::directory::{Application, DOMAIN, Objects, SignInAudience, built_in};
+use crate::folder::Samples;
+
+pub fn check_application(objects: &Objects, before: &Application, app: &Application) -> Result<()> {
+    if !(1..=120).contains(&app.display_name.trim().chars().count()) {
+        return Err(bad_request("A registration needs a displayName of 1 to 120 characters."));
+    }
+    match app.api.requested_access_token_version {
+        Some(2) => {}
+        None | Some(1) if app.sign_in_audience != SignInAudience::AnyAccount => {}
+        None | Some(1) => {
+            return Err(bad_request(
+                "An app that is open to personal accounts must have requestedAccessTokenVersion 2.",
+            ));
+        }
+        Some(_) => return Err(bad_request("requestedAccessTokenVersion must be null, 1 or 2.")),
+    }
+    for uri in app.identifier_uris.iter().filter(|uri| !before.identifier_uris.contains(uri)) {
+        check_identifier_uri(objects, app, uri)?;
+    }
+    check_redirects(app)?;
+    check_entitlements(before, app)
+}
+
+/// All that the workshop needs in order to manage the directory. No request may change it.
+pub fn way_in(objects: &Objects, samples: &Samples) -> Value {
+    let admin = samples.admin.client_id;
+    let app = objects.applications.iter().find(|app| app.app_id == admin);
+    let principals =
+        objects.service_principals.iter().filter(|own| own.app_id == admin || built_in(own.app_id).is_some());
+    let principals: Vec<_> = principals.collect();
+    let is_own = |id| principals.iter().any(|principal| principal.id == id);
+    let roles: Vec<_> = objects
+        .app_role_assignments
+        .iter()
+        .filter(|held| is_own(held.principal_id) && is_own(held.resource_id))
+        .collect();
+    json!([app.map(|app| (&app.display_name, app.password_credentials.first())), principals, roles])
+}
+
+fn check_identifier_uri(objects: &Objects, app: &Application, uri: &str) -> Result<()> {
+    let refuse = |reason: &str| Err(bad_request(format!("The identifier URI '{uri}' {reason}.")));
+    let lower = uri.to_lowercase();
+    let is_well_formed = Url::parse(uri).is_ok_and(|url| matches!(url.scheme(), "api" | "https" | "urn"));
+    if !is_well_formed || uri.len() > 256 || uri.ends_with('/') || uri.contains([' ', '*', '#', '?']) {
+        return refuse("is not valid. Use one such as api://<client ID>, without a final slash");
+    }
+    let others =
+        objects.applications.iter().filter(|other| other.id != app.id).flat_map(|other| &other.identifier_uris);
+    if others.into_iter().any(|taken| taken.to_lowercase() == lower)
+        || crate::directory::built_in_with_uri(&lower).is_some()
+    {
+        return refuse("belongs to another app. Each must be unique in the tenant");
+    }
+    let names_owner = [app.app_id.to_string(), objects.tenant_id.to_string(), DOMAIN.to_owned()]
+        .iter()
+        .any(|own| lower.contains(own));
+    if !names_owner && app.api.requested_access_token_version != Some(2) {
+        return refuse(
+            "must contain the app's client ID, the tenant's ID or its domain, unless the app uses v2 tokens",
+        );
+    }
+    Ok(())
+}
+
+fn check_redirects(app: &Application) -> Result<()> {
+    let mut seen = HashSet::new();
+    for (redirects, is_desktop) in [(&app.public_client, true), (&app.spa, false), (&app.web, false)] {
+        for uri in &redirects.redirect_uris {
+            let reason = match Url::parse(uri) {
+                _ if uri.len() > 256 || uri.contains(['!', '$', '\'', '(', ')', ',', ';', '#', ' ']) => {
+                    "is longer than 256 characters, or has a space or one of ! $ ' ( ) , ; #"
+                }
+                _ if !seen.insert(uri) => "is listed twice. A URI can be on one platform only",
+                Ok(url) if url.scheme() == "https" => continue,
+                Ok(url) if url.scheme() == "http" && matches!(url.host_str(), Some("localhost" | "127.0.0.1")) => {
+                    continue;
+                }
+                Ok(url)
+                    if is_desktop && !matches!(url.scheme(), "http" | "javascript" | "data" | "file" | "localhost") =>
+                {
+                    continue;
+                }
+                _ => "must start with https://, or with http://localhost",
+            };
+            return Err(bad_request(format!("The redirect URI '{uri}' {reason}.")));
+        }
+    }
+    if seen.len() > 256 { Err(bad_request("A registration can have at most 256 redirect URIs.")) } else { Ok(()) }
+}
+
+/// The rules for app roles and scopes.
+fn check_entitlements(before: &Application, app: &Application) -> Result<()> {
+    let all = |app: &Application| -> Vec<(Uuid, &'static str, String, bool)> {
+        let roles = app.app_roles.iter().map(|role| (role.id, "role", role.value.clone(), role.is_enabled));
+        roles
+            .chain(
+                app.api
+                    .oauth2_permission_scopes
+                    .iter()
+                    .map(|scope| (scope.id, "scope", scope.value.clone(), scope.is_enabled)),
+            )
+            .collect()
+    };
+    let (mut ids, mut values) = (HashSet::new(), HashSet::new());
+    for (id, kind, value, _) in all(app) {
+        if value.is_empty()
+            || value.len() > 120
+            || value.starts_with('.')
+            || !value.chars().all(|c| c.is_ascii_graphic() && !"\"\\".contains(c))
+        {
+            return Err(bad_request(format!(
+                "The {kind} '{value}' needs a value of up to 120 ASCII characters, without spaces or a leading dot."
+            )));
+        }
+        if !ids.insert(id) || !values.insert((kind, value.to_lowercase())) {
+            return Err(bad_request(format!(
+                "The {kind} '{value}' repeats the ID or value of another. Each must be unique."
+            )));
+        }
+    }
+    if let Some((_, kind, value, _)) = all(before).into_iter().find(|(id, .., enabled)| *enabled && !ids.contains(id)) {
+        let message = format!(
+            "The {kind} '{value}' is enabled, so it cannot be removed. Disable it first, or keep it in the list."
+        );
+        return Err(Failure::new(400, "CannotDeleteOrUpdateEnabledEntitlement", message));
+    }
+    if let Some(role) = app.app_roles.iter().find(|role| role.allowed_member_types.is_empty()) {
+        return Err(bad_request(format!("The role '{}' needs at least one allowed member type.", role.value)));
+    }
+    let mut authorised = app.api.pre_authorized_applications.iter().flat_map(|client| &client.delegated_permission_ids);
+    match authorised.find(|id| !app.api.oauth2_permission_scopes.iter().any(|scope| scope.id == **id)) {
+        Some(id) => Err(bad_request(format!(
+            "An authorized client names the scope {id}, which this API lacks. Remove it there first."
+        ))),
+        None => Ok(()),
+    }
+}

@@ -1,0 +1,78 @@
+//! The newest sign-ins and token requests, in memory.
+
+use std::collections::VecDeque;
+use std::sync::{Mutex, OnceLock};
+
+use jiff::Timestamp;
+use serde_json::{Value, json};
+use support::sync::lock;
+use uuid::Uuid;
+
+use crate::protocol::Refusal;
+use crate::protocol::refusal::Trace;
+
+const CAPACITY: usize = 500;
+
+/// Who and what a request turned out to be about, each as its ID and its name.
+#[derive(Clone, Default)]
+pub struct Attempt {
+    pub client: OnceLock<(String, String)>,
+    pub resource: OnceLock<(String, String)>,
+    /// By sign-in name and display name.
+    pub user: OnceLock<(String, String)>,
+}
+
+struct Entry {
+    attempt: Attempt,
+    ids: (Uuid, Uuid),
+    at: i64,
+    /// None in the browser.
+    grant_type: Option<String>,
+    refusal: Option<(u32, String)>,
+}
+
+#[derive(Default)]
+pub struct SignInLog(Mutex<VecDeque<Entry>>);
+
+impl SignInLog {
+    pub fn add(&self, attempt: &Attempt, trace: &Trace, at: i64, grant_type: Option<&str>, refusal: Option<&Refusal>) {
+        let entry = Entry {
+            attempt: attempt.clone(),
+            ids: (trace.trace_id, trace.correlation_id),
+            at,
+            grant_type: grant_type.map(|name| name.rsplit(':').next().unwrap_or_default().chars().take(40).collect()),
+            refusal: refusal.map(|refusal| (refusal.kind.code, refusal.reason.clone())),
+        };
+        let mut entries = lock(&self.0);
+        entries.push_front(entry);
+        entries.truncate(CAPACITY);
+    }
+
+    /// In the shape of Graph's `signIn`, with `grantType` added.
+    pub fn newest_first(&self) -> Vec<Value> {
+        let view = |entry: &Entry| {
+            let [client, resource, user] = [&entry.attempt.client, &entry.attempt.resource, &entry.attempt.user]
+                .map(|pair| pair.get().cloned().unzip());
+            let (code, reason) = entry.refusal.clone().unzip();
+            json!({
+                "id": entry.ids.0,
+                "createdDateTime": Timestamp::from_second(entry.at).ok(),
+                "appId": client.0,
+                "appDisplayName": client.1,
+                "resourceId": resource.0,
+                "resourceDisplayName": resource.1,
+                "userPrincipalName": user.0,
+                "userDisplayName": user.1,
+                "isInteractive": entry.grant_type.is_none(),
+                "grantType": entry.grant_type.as_deref().unwrap_or("browser"),
+                "correlationId": entry.ids.1,
+                "status": { "errorCode": code.unwrap_or(0), "failureReason": reason },
+            })
+        };
+        lock(&self.0).iter().map(view).collect()
+    }
+
+    pub fn clear(&self) {
+        lock(&self.0).clear();
+    }
+}
