@@ -28,6 +28,16 @@ impl Cloud {
         }
     }
 
+    /// The Microsoft Entra admin center of this cloud.
+    pub fn admin_center_url(self) -> Option<&'static str> {
+        match self {
+            Self::Global | Self::ExternalId => Some("https://entra.microsoft.com"),
+            Self::UsGovernment => Some("https://entra.microsoft.us"),
+            Self::China => Some("https://entra.microsoftonline.cn"),
+            Self::Custom => None,
+        }
+    }
+
     /// The cloud that a sign-in or issuer host belongs to.
     fn of_host(host: &str) -> Self {
         match host {

@@ -1,7 +1,7 @@
 //! A recorded request as a command to paste into a shell.
 
 use serde::{Deserialize, Serialize};
-use support::quote;
+use support::quote::{self, Word};
 use ts_rs::TS;
 use url::form_urlencoded::byte_serialize;
 
@@ -19,11 +19,15 @@ pub enum Shell {
 pub fn render(request: &Request, shell: Shell, reveal: bool) -> String {
     let fields = request.fields();
     let of = |place: Place| fields.iter().filter(move |field| field.place == place);
-    let mut url = Word::text(request.address());
+    let mut url = Word::default().text(request.address());
     for (index, field) in of(Place::Query).enumerate() {
         let encode = |text: &str| byte_serialize(text.as_bytes()).collect::<String>();
-        url = url.then(&format!("{}{}=", if index == 0 { '?' } else { '&' }, encode(&field.name)));
-        url = if field.secret && !reveal { url.value(field, false) } else { url.then(&encode(field.expose_secret())) };
+        url = url.text(&format!("{}{}=", if index == 0 { '?' } else { '&' }, encode(&field.name)));
+        url = if field.secret && !reveal {
+            with_value(url, field, false)
+        } else {
+            url.text(&encode(field.expose_secret()))
+        };
     }
     let (headers, form): (Vec<_>, Vec<_>) = (of(Place::Header).collect(), of(Place::Form).collect());
     match shell {
@@ -34,7 +38,8 @@ pub fn render(request: &Request, shell: Shell, reveal: bool) -> String {
 
 fn curl(request: &Request, url: &Word, headers: &[&Field], form: &[&Field], reveal: bool) -> String {
     let mut lines = vec![format!("curl --globoff --request {} {}", quote::sh(&request.method), url.sh())];
-    let pair = |field: &Field, between: &str| Word::text(&field.name).then(between).value(field, reveal).sh();
+    let pair =
+        |field: &Field, between: &str| with_value(Word::default().text(&field.name).text(between), field, reveal).sh();
     lines.extend(headers.iter().map(|field| format!("--header {}", pair(field, ": "))));
     lines.extend(form.iter().map(|field| format!("--data-urlencode {}", pair(field, "="))));
     if let Body::Text(text) = &request.body {
@@ -46,12 +51,16 @@ fn curl(request: &Request, url: &Word, headers: &[&Field], form: &[&Field], reve
 fn powershell(request: &Request, url: &Word, headers: &[&Field], form: &[&Field], reveal: bool) -> String {
     let table = |fields: &[&Field]| {
         let entry = |field: &&Field| {
-            format!("    {} = {}\n", quote::powershell(&field.name), Word::text("").value(field, reveal).powershell())
+            format!(
+                "    {} = {}\n",
+                quote::powershell(&field.name),
+                with_value(Word::default(), field, reveal).powershell("env:")
+            )
         };
         format!("@{{\n{}  }}", fields.iter().map(entry).collect::<String>())
     };
     let method = quote::powershell(&request.method);
-    let mut lines = vec![format!("Invoke-RestMethod -Method {method} -Uri {}", url.powershell())];
+    let mut lines = vec![format!("Invoke-RestMethod -Method {method} -Uri {}", url.powershell("env:"))];
     // Windows PowerShell refuses Content-Type among the headers.
     let (content_type, headers): (Vec<&Field>, Vec<_>) = headers.iter().partition(|field| field.name == "Content-Type");
     lines.extend(content_type.iter().map(|field| format!("-ContentType {}", quote::powershell(field.masked()))));
@@ -66,58 +75,14 @@ fn powershell(request: &Request, url: &Word, headers: &[&Field], form: &[&Field]
     lines.join(" `\n  ")
 }
 
-/// One shell word, made of literal text and environment variables.
-struct Word(Vec<Part>);
-
-enum Part {
-    Text(String),
-    Variable(String),
-}
-
-impl Word {
-    fn text(text: &str) -> Self {
-        Self(Vec::new()).then(text)
+/// `word`, followed by the field's value or by the variable that stands for it.
+fn with_value(word: Word, field: &Field, reveal: bool) -> Word {
+    if reveal || !field.secret {
+        return word.text(field.expose_secret());
     }
-
-    fn then(mut self, text: &str) -> Self {
-        match self.0.last_mut() {
-            Some(Part::Text(last)) => last.push_str(text),
-            _ if text.is_empty() => {}
-            _ => self.0.push(Part::Text(text.to_owned())),
-        }
-        self
-    }
-
-    fn value(self, field: &Field, reveal: bool) -> Self {
-        if reveal || !field.secret {
-            return self.then(field.expose_secret());
-        }
-        let scheme = field.split_scheme().0;
-        let name = if scheme == "Bearer " { "access_token" } else { &field.name };
-        let mut word = self.then(scheme);
-        word.0.push(Part::Variable(name.to_ascii_uppercase().replace('-', "_")));
-        word
-    }
-
-    fn sh(&self) -> String {
-        let part = |part: &Part| match part {
-            Part::Text(text) => quote::sh(text),
-            Part::Variable(name) => format!("\"${name}\""),
-        };
-        self.0.iter().map(part).collect()
-    }
-
-    fn powershell(&self) -> String {
-        let part = |part: &Part| match part {
-            Part::Text(text) => quote::powershell(text),
-            Part::Variable(name) => format!("$env:{name}"),
-        };
-        match self.0.as_slice() {
-            [] => quote::powershell(""),
-            [only] => part(only),
-            parts => format!("({})", parts.iter().map(part).collect::<Vec<_>>().join(" + ")),
-        }
-    }
+    let scheme = field.split_scheme().0;
+    let name = if scheme == "Bearer " { "access_token" } else { &field.name };
+    word.text(scheme).variable(&name.to_ascii_uppercase().replace('-', "_"))
 }
 
 #[cfg(test)]

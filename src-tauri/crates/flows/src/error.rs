@@ -19,6 +19,8 @@ pub enum Error {
     Throttled { host: String, status: u16, retry_after: Option<String> },
     #[error("{host} answered with {found}, where {expected} was due.")]
     Unexpected { host: String, expected: &'static str, found: String },
+    #[error("Microsoft Graph answered {status} {code}: {message}")]
+    Graph { status: u16, code: String, message: String },
     #[error("The ID token was rejected. {}", .0.message)]
     IdToken(Box<token::Check>),
     #[error("The sign-in reply says that it comes from {found}, but the sign-in was sent to {expected}.")]
@@ -41,6 +43,7 @@ impl Error {
             Self::TimedOut { .. } | Self::NotFinished { .. } => "timed_out",
             Self::TooLarge { .. } | Self::Unexpected { .. } => "unexpected_reply",
             Self::Throttled { .. } => "throttled",
+            Self::Graph { .. } => "graph",
             Self::IdToken(_) => "invalid_id_token",
             Self::WrongIssuer { .. } => "wrong_issuer",
             Self::Listen { .. } => "port_unavailable",
@@ -56,7 +59,12 @@ impl Error {
             Self::Throttled { retry_after: Some(wait), .. } => {
                 return format!("Try again later; the server sent Retry-After: {wait}.");
             }
-            Self::Throttled { .. } => "Wait a minute, then try again.",
+            Self::Graph { status: 401, .. } => "Sign in to Microsoft Graph again.",
+            Self::Graph { status: 403, .. } => {
+                "Use an account that may manage this app, such as an Application Administrator, and consent to the permission."
+            }
+            Self::Graph { status: 400..500, .. } => "Correct what the message names, then try again.",
+            Self::Throttled { .. } | Self::Graph { .. } => "Wait a minute, then try again.",
             Self::Network { .. } | Self::TimedOut { .. } => {
                 "Check the address, that the server is running, and your network or proxy (HTTPS_PROXY), then try again."
             }
@@ -105,6 +113,8 @@ pub struct Refusal {
     pub codes: Vec<u64>,
     pub trace_id: Option<String>,
     pub correlation_id: Option<String>,
+    /// A claims challenge: JSON to send as `claims` in a new sign-in.
+    pub claims: Option<String>,
 }
 
 impl Refusal {
@@ -120,6 +130,7 @@ impl Refusal {
             status,
             error: text("error")?,
             codes,
+            claims: text("claims"),
             trace_id: text("trace_id").or_else(|| labelled(&description, "Trace ID: ")),
             correlation_id: text("correlation_id").or_else(|| labelled(&description, "Correlation ID: ")),
             description,

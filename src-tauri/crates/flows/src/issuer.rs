@@ -54,6 +54,12 @@ impl Issuer {
         Self { http, clock, authority, metadata: Cached::default(), keys: Cached::default() }
     }
 
+    /// For a tenant on this computer, whose key a trainer may rotate twice in a minute.
+    pub fn with_short_pause_on_unknown_keys(mut self) -> Self {
+        self.keys.miss_pause = 1;
+        self
+    }
+
     pub fn authority(&self) -> &Authority {
         &self.authority
     }
@@ -126,6 +132,8 @@ impl Issuer {
 struct Cached<T> {
     state: RwLock<State<T>>,
     fetching: tokio::sync::Mutex<()>,
+    /// Seconds between two fetches for something that the value lacks.
+    miss_pause: u64,
 }
 
 struct State<T> {
@@ -137,7 +145,11 @@ struct State<T> {
 
 impl<T> Default for Cached<T> {
     fn default() -> Self {
-        Self { state: RwLock::new(State { value: None, failure: None, last_miss: None }), fetching: Default::default() }
+        Self {
+            state: RwLock::new(State { value: None, failure: None, last_miss: None }),
+            fetching: Default::default(),
+            miss_pause: UNKNOWN_KEY_PAUSE,
+        }
     }
 }
 
@@ -148,7 +160,7 @@ impl<T> Cached<T> {
         suffices: impl Fn(&T) -> bool,
         fetch: impl Future<Output = Result<T, Error>>,
     ) -> Result<Arc<T>, Error> {
-        if let Some(answer) = read(&self.state).answer(clock.now(), &suffices) {
+        if let Some(answer) = read(&self.state).answer(clock.now(), self.miss_pause, &suffices) {
             return answer;
         }
         let held = read(&self.state).value.as_ref().map(|(value, _)| value.clone());
@@ -157,7 +169,7 @@ impl<T> Cached<T> {
             (Err(_), Some(value)) if suffices(&value) => return Ok(value),
             (Err(_), _) => self.fetching.lock().await,
         };
-        if let Some(answer) = read(&self.state).answer(clock.now(), &suffices) {
+        if let Some(answer) = read(&self.state).answer(clock.now(), self.miss_pause, &suffices) {
             return answer;
         }
         // Boxed, so that the common path above does not carry a whole HTTP exchange in its future.
@@ -181,13 +193,13 @@ impl<T> Cached<T> {
 
 impl<T> State<T> {
     /// What to answer without fetching, unless a fetch is due.
-    fn answer(&self, now: i64, suffices: impl Fn(&T) -> bool) -> Option<Result<Arc<T>, Error>> {
+    fn answer(&self, now: i64, miss_pause: u64, suffices: impl Fn(&T) -> bool) -> Option<Result<Arc<T>, Error>> {
         let within = |then: i64, seconds: u64| now.abs_diff(then) < seconds;
         let recent_failure = self.failure.as_ref().filter(|(_, at)| within(*at, FAILURE_PAUSE));
         let Some((value, fetched)) = &self.value else {
             return recent_failure.map(|(error, _)| Err(error.clone()));
         };
-        let may_look_again = !self.last_miss.is_some_and(|at| within(at, UNKNOWN_KEY_PAUSE));
+        let may_look_again = !self.last_miss.is_some_and(|at| within(at, miss_pause));
         let due = !within(*fetched, REFRESH_AFTER) || (may_look_again && !suffices(value));
         (!due || recent_failure.is_some()).then(|| Ok(value.clone()))
     }

@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use base64::prelude::{BASE64_STANDARD_NO_PAD, Engine};
 use serde::Serialize;
 use serde_json::Value;
 use ts_rs::TS;
@@ -121,6 +122,14 @@ impl Response {
 
     pub fn header(&self, name: &str) -> Option<&str> {
         self.headers.iter().find(|(key, _)| key == name).map(|(_, value)| value.as_str())
+    }
+
+    /// The JSON of the claims challenge in `WWW-Authenticate`, if there is one.
+    pub fn claims_challenge(&self) -> Option<String> {
+        let challenge =
+            self.header("www-authenticate").filter(|challenge| challenge.contains("insufficient_claims"))?;
+        let encoded = challenge.split_once("claims=\"")?.1.split('"').next()?;
+        String::from_utf8(BASE64_STANDARD_NO_PAD.decode(encoded.trim_end_matches('=')).ok()?).ok()
     }
 
     pub fn json(&self) -> Option<Value> {

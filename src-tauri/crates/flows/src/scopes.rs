@@ -31,7 +31,7 @@ pub fn resource(scope: &str) -> String {
         .iter()
         .any(|cloud| cloud.graph_url() == Some(&resource));
     match resource.strip_prefix("api://") {
-        _ if is_graph || resource == "00000003-0000-0000-c000-000000000000" => GRAPH.to_owned(),
+        _ if is_graph || resource == crate::Graph::APP_ID => GRAPH.to_owned(),
         Some(id) if crate::is_guid(id) => id.to_owned(),
         _ => resource,
     }

@@ -19,6 +19,8 @@ pub struct SignInOptions {
     /// Let the user choose, although the browser may have a session.
     pub pick_account: bool,
     pub login_hint: Option<String>,
+    /// The JSON of a claims challenge.
+    pub claims: Option<String>,
 }
 
 /// A sign-in that waits for the browser. Dropping it cancels it and frees the port.
@@ -55,7 +57,9 @@ impl Client {
         // Other providers need not know `select_account`, but all know `login`.
         let is_entra = self.issuer.metadata(&self.trace).await?.is_entra();
         let prompt = options.pick_account.then_some(if is_entra { "select_account" } else { "login" });
-        for (name, value) in [("prompt", prompt), ("login_hint", options.login_hint.as_deref())] {
+        for (name, value) in
+            [("prompt", prompt), ("login_hint", options.login_hint.as_deref()), ("claims", options.claims.as_deref())]
+        {
             if let Some(value) = value {
                 request = request.add_extra_param(name, value);
             }

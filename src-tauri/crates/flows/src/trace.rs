@@ -18,6 +18,7 @@ pub enum Actor {
     Browser,
     App,
     Entra,
+    Graph,
     Api,
     Downstream,
 }

@@ -56,6 +56,7 @@ async fn a_refusal_keeps_its_code_and_ids_but_not_an_echoed_secret() {
         codes: vec![7000215],
         trace_id: Some("t".into()),
         correlation_id: Some("c".into()),
+        claims: None,
     };
     assert_eq!(error.refusal(), Some(&expected));
     assert_eq!(error.fix(), token::error_entry(7000215).unwrap().fix);
