@@ -88,4 +88,6 @@ need_test_tools() {
     'shellcheck=has shellcheck' 'python3-venv=python3 -c "import ensurepip"' 'fonts-dejavu-core=fc-list | grep DejaVu'
   { cargo clippy --version && cargo fmt --version; } >/dev/null 2>&1 || rustup component add clippy rustfmt
   need_python_env python tests/clients/requirements.txt
+  # The Azure CLI pins its own MSAL, so it has an environment to itself.
+  need_python_env azure-cli tests/clients/azure-cli-requirements.txt
 }

@@ -39,7 +39,7 @@ class Cli:
         )
 
     def run(self, *args, status=0, stdin="", browse=None, **env):
-        """`browse` is given each sign-in link that the command prints."""
+        """`browse` is given each sign-in link that the command prints. A `status` of None allows 0 and 1."""
         with self.start(*args, **env) as process:
             watchdog = threading.Timer(PATIENCE, process.kill)
             watchdog.start()
@@ -60,7 +60,7 @@ class Cli:
                 watchdog.cancel()
                 process.kill()
                 reader.join()
-        assert process.returncode == status, stderr
+        assert process.returncode in ((0, 1) if status is None else (status,)), stderr
         return subprocess.CompletedProcess(args, status, stdout[0], stderr)
 
     def json(self, *args, **options):

@@ -33,7 +33,7 @@ pub fn text(path: &Path) -> Result<String> {
 
 /// A secret or token that stands alone in a file or on standard input. A terminal does not echo it.
 pub fn secret(path: &Path) -> Result<SecretString> {
-    let text = if path == Path::new("-") && std::io::stdin().is_terminal() {
+    let text = if path == Path::new("-") && is_interactive() {
         rpassword::prompt_password("Paste the value (it is not shown), then press Enter: ")
             .map_err(|error| Problem::invalid(format!("The terminal could not be read: {error}."), "Use a file."))?
     } else {
@@ -54,9 +54,13 @@ pub fn secret(path: &Path) -> Result<SecretString> {
     Ok(value.into())
 }
 
+pub fn is_interactive() -> bool {
+    std::io::stdin().is_terminal()
+}
+
 /// Asks a yes-or-no question. Without a terminal there is nobody to ask, and the answer is no.
 pub fn confirm(question: &str) -> bool {
-    if !std::io::stdin().is_terminal() {
+    if !is_interactive() {
         return false;
     }
     eprint!("{} [y/N] ", crate::output::printable(question));
@@ -67,7 +71,7 @@ pub fn confirm(question: &str) -> bool {
 /// Lines as the user types them. Piped input belongs to whatever script started us, and is left alone.
 pub fn typed_lines() -> tokio::sync::mpsc::UnboundedReceiver<String> {
     let (sender, lines) = tokio::sync::mpsc::unbounded_channel();
-    if std::io::stdin().is_terminal() {
+    if is_interactive() {
         std::thread::spawn(move || {
             std::io::stdin().lines().map_while(std::io::Result::ok).try_for_each(|line| sender.send(line))
         });

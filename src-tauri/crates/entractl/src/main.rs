@@ -8,7 +8,7 @@ mod session;
 use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
-use commands::{api, call, practice, profile, token};
+use commands::{api, call, check, control, inspect, lab, practice, profile, provision, token};
 use output::Output;
 use session::Session;
 
@@ -22,9 +22,9 @@ Try it, with nothing to set up:
 #[derive(Parser)]
 #[command(version, about, after_help = AFTER_HELP)]
 struct Arguments {
-    /// The profile to use
-    #[arg(long, global = true, value_name = "NAME", default_value = workshop::PRACTICE)]
-    profile: String,
+    /// The profile to use [default: practice]
+    #[arg(long, global = true, value_name = "NAME")]
+    profile: Option<String>,
     /// Print one JSON value on standard output, and nothing else
     #[arg(long, global = true)]
     json: bool,
@@ -40,13 +40,31 @@ enum Command {
     Call(call::Arguments),
     /// Forget the profile's signed-in user
     SignOut(token::SignOutArguments),
+    /// Say what a token is, and whether an API would accept it
+    Inspect(inspect::Arguments),
+    /// Give the cause and the fix of the errors in a text
+    Explain(inspect::ExplainArguments),
+    /// Find and fix a fault in the practice tenant
+    #[command(subcommand)]
+    Lab(lab::Command),
+    /// Verify a setup checklist against the tenant
+    Check(check::Arguments),
+    /// Make what a checklist lacks, through Microsoft Graph, after showing the plan
+    Provision(provision::Arguments),
+    /// Remove what `provision` made, after showing the plan
+    Teardown(provision::Consent),
     /// List, add, change and test profiles
     #[command(subcommand)]
     Profile(Box<profile::Command>),
     /// Run the practice tenant and the sample APIs until stopped
     Serve(practice::ServeArguments),
+    /// Move the practice tenant's clock, rotate its key, and set its policies
+    #[command(subcommand)]
+    Control(control::Command),
     /// Put the practice tenant back as it was at the start
     Reset(practice::ResetArguments),
+    /// Print the variables that point the Azure CLI and Microsoft's SDKs at the practice tenant
+    Env(practice::EnvArguments),
     /// Run the sample API alone, configured by environment variables
     #[command(after_help = api::VARIABLES)]
     Api(api::Arguments),
@@ -61,6 +79,14 @@ async fn main() -> ExitCode {
         Command::Token(arguments) => token::run(&session, arguments).await,
         Command::Call(arguments) => call::run(&session, arguments).await,
         Command::SignOut(arguments) => token::sign_out(&session, arguments).await,
+        Command::Inspect(arguments) => inspect::run(&session, arguments).await,
+        Command::Explain(arguments) => inspect::explain(&session, arguments).await,
+        Command::Lab(command) => lab::run(&session, command).await,
+        Command::Control(command) => control::run(&session, command).await,
+        Command::Check(arguments) => check::run(&session, arguments).await,
+        Command::Provision(arguments) => provision::run(&session, arguments).await,
+        Command::Teardown(consent) => provision::teardown(&session, consent).await,
+        Command::Env(arguments) => practice::env(&session, arguments).await,
         Command::Profile(command) => profile::run(&session, *command).await,
         Command::Serve(arguments) => practice::serve(&session, arguments).await,
         Command::Reset(arguments) => practice::reset(&session, arguments).await,

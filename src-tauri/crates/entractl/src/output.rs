@@ -7,7 +7,7 @@ use flows::Outcome;
 use flows::slips::Warning;
 use serde::Serialize;
 use serde_json::json;
-use workshop::{Problem, StepView};
+use workshop::{Fact, Problem, StepView};
 
 #[derive(Clone, Copy)]
 pub struct Output {
@@ -53,6 +53,20 @@ pub fn table<'a>(rows: impl IntoIterator<Item = (&'a str, &'a str)>) -> String {
     let rows: Vec<_> = rows.into_iter().collect();
     let width = rows.iter().map(|(name, _)| name.chars().count()).max().unwrap_or_default();
     rows.iter().map(|(name, value)| format!("{}\n", format!("{name:width$}  {value}").trim_end())).collect()
+}
+
+/// The same, without the rows that have no value.
+pub fn filled<'a>(rows: impl IntoIterator<Item = (&'a str, Option<&'a String>)>) -> String {
+    table(rows.into_iter().filter_map(|(name, value)| Some((name, value.filter(|value| !value.is_empty())?.as_str()))))
+}
+
+/// Facts as one JSON object.
+pub fn by_name(facts: &[Fact]) -> serde_json::Value {
+    facts.iter().map(|fact| (fact.name.as_str(), fact.value.as_str())).collect()
+}
+
+pub fn facts(facts: &[Fact]) -> String {
+    table(facts.iter().map(|fact| (fact.name.as_str(), fact.value.as_str())))
 }
 
 /// Each step with the parameters that were sent. Secrets are already masked.

@@ -12,13 +12,20 @@ const OTHERS_MAY_TAKE: Duration = Duration::from_secs(600);
 
 pub struct Session {
     pub profile: String,
+    /// Whether --profile was given.
+    pub names_profile: bool,
     pub output: Output,
     workshop: OnceLock<Workshop>,
 }
 
 impl Session {
-    pub fn new(profile: String, output: Output) -> Self {
-        Self { profile, output, workshop: OnceLock::new() }
+    pub fn new(profile: Option<String>, output: Output) -> Self {
+        Self {
+            names_profile: profile.is_some(),
+            profile: profile.unwrap_or_else(|| workshop::PRACTICE.to_owned()),
+            output,
+            workshop: OnceLock::new(),
+        }
     }
 
     pub fn open(&self) -> Result<&Workshop> {

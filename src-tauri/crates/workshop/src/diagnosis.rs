@@ -53,7 +53,10 @@ fn diagnose(response: &Response, checks: Option<&[Check]>) -> Diagnosis {
         return Diagnosis { ok: true, summary, ..Diagnosis::default() };
     }
     let from_token = || checks.filter(|_| matches!(response.status, 401 | 403)).and_then(from_failed_check);
-    from_sample_api(response).or_else(from_token).unwrap_or_else(|| from_status(response, checks.is_some()))
+    from_sample_api(response)
+        .or_else(from_token)
+        .or_else(|| from_error_text(response).filter(|_| checks.is_some()))
+        .unwrap_or_else(|| from_status(response, checks.is_some()))
 }
 
 /// The sample API names the check that failed.
@@ -79,6 +82,22 @@ fn from_failed_check(checks: &[Check]) -> Option<Diagnosis> {
         expected: Some(check.expected.clone()),
         found: Some(check.found.clone()),
         fix: check.fix.clone(),
+    })
+}
+
+/// What the error reader makes of the challenge and the body, beyond the bare status.
+fn from_error_text(response: &Response) -> Option<Diagnosis> {
+    let challenge = response.header("www-authenticate");
+    let errors = token::explain_errors(&format!("{}\n{:.20000}", challenge.unwrap_or_default(), response.body)).ok()?;
+    let error = errors
+        .into_iter()
+        .find(|error| error.known && !error.code.starts_with("HTTP") && error.code != "bearer_challenge")?;
+    Some(Diagnosis {
+        summary: error.cause,
+        cause: Some(error.code),
+        found: challenge.map(str::to_owned),
+        fix: Some(error.fix),
+        ..Diagnosis::default()
     })
 }
 

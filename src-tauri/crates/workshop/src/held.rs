@@ -9,6 +9,7 @@ use support::sync::lock;
 use token::{Check, ComparedClaim, Decoded, Expectation, Explanation, Kind};
 use ts_rs::TS;
 
+use crate::sign_in::Seat;
 use crate::target::Target;
 use crate::{Flow, Problem, Result, Workshop};
 
@@ -36,8 +37,11 @@ pub struct TokenView {
 #[derive(Clone, Debug)]
 pub(crate) struct Source {
     pub flow: Flow,
+    pub seat: Seat,
     pub client_id: String,
     pub scopes: Vec<String>,
+    /// A claims challenge that the sign-in has to answer.
+    pub claims: Option<String>,
 }
 
 pub(crate) enum Purpose {
@@ -51,6 +55,7 @@ pub(crate) struct Held {
     pub secret: SecretString,
     pub decoded: Option<Decoded>,
     pub purpose: Purpose,
+    pub seat: Seat,
     pub profile_id: String,
     pub account: Option<String>,
     tenant_key: String,
@@ -63,7 +68,7 @@ impl Source {
             scopes::for_resources(&source.scopes).map(str::to_lowercase).collect()
         };
         let same_flow = self.flow == other.flow || (self.flow.signs_in() && other.flow.signs_in());
-        same_flow && self.client_id == other.client_id && set(self) == set(other)
+        same_flow && self.seat == other.seat && self.client_id == other.client_id && set(self) == set(other)
     }
 }
 
@@ -75,14 +80,17 @@ struct Shelf {
     /// Newest first.
     tokens: VecDeque<Arc<Held>>,
     replies: u32,
+    letters: u32,
 }
 
 impl HeldTokens {
     /// Holds a reply's access token and ID token, under one letter.
     pub fn add(&self, target: &Target, source: Source, account: Option<&str>, tokens: &Tokens) -> Vec<Arc<Held>> {
         let mut shelf = lock(&self.0);
-        let (letter, first_id) = (letter(shelf.replies), shelf.replies * 2 + 1);
+        let (letter, first_id) = (letter(shelf.letters), shelf.replies * 2 + 1);
+        shelf.letters += u32::from(source.seat == Seat::User);
         shelf.replies += 1;
+        let seat = source.seat;
         let hold = |id, title: &str, secret: &SecretString, purpose, expires_at: Option<i64>| {
             let decoded = token::decode(secret.expose_secret()).ok();
             let summary = TokenSummary {
@@ -94,7 +102,7 @@ impl HeldTokens {
             };
             let (profile_id, tenant_key) = (target.profile.id.clone(), target.tenant_key.clone());
             let account = account.map(str::to_owned);
-            Arc::new(Held { summary, secret: secret.clone(), decoded, purpose, profile_id, account, tenant_key })
+            Arc::new(Held { summary, secret: secret.clone(), decoded, purpose, seat, profile_id, account, tenant_key })
         };
         let mut added = vec![hold(first_id, "Token", &tokens.access_token, Purpose::Access(source), tokens.expires_at)];
         if let Some(id_token) = &tokens.id_token {
@@ -112,6 +120,11 @@ impl HeldTokens {
                 && held.account.as_deref() == account
                 && matches!(&held.purpose, Purpose::Access(own) if own.serves(source))
         })
+    }
+
+    /// The ID token that came in the same reply as an access token.
+    pub fn id_token_with(&self, access_token: &Held) -> Option<Arc<Held>> {
+        self.get(access_token.summary.id + 1).ok()
     }
 
     pub fn get(&self, id: u32) -> Result<Arc<Held>> {
@@ -146,7 +159,7 @@ impl Held {
         let expected = Expectation {
             issuer: metadata.as_ref().map(|metadata| metadata.issuer.clone()),
             tenant_id: metadata.as_ref().and_then(|metadata| metadata.tenant_id().map(str::to_owned)),
-            ..api_expectation(target, source)
+            ..api_expectation(target, source, token)
         };
         token::check_access_token(token, keys.as_deref(), &expected, target.clock.now())
     }
@@ -158,15 +171,9 @@ impl Held {
 }
 
 /// The audience and permission that the profile's API, or the downstream one, requires.
-fn api_expectation(target: &Target, source: &Source) -> Expectation {
-    let profile = &target.profile;
-    if source.flow != Flow::Obo && !profile.api_client_id.is_empty() {
-        return Expectation {
-            audience: Some(profile.api_client_id.clone()),
-            scope: Some(profile.required_scope.clone()),
-            role: Some(profile.required_role.clone()),
-            ..Expectation::default()
-        };
+fn api_expectation(target: &Target, source: &Source, token: &Decoded) -> Expectation {
+    if source.flow != Flow::Obo && !target.profile.api_client_id.is_empty() {
+        return target.profile.api_expectation(Some(token));
     }
     let asked = scopes::for_resources(&source.scopes).next();
     Expectation {
@@ -177,11 +184,16 @@ fn api_expectation(target: &Target, source: &Source) -> Expectation {
 }
 
 impl Workshop {
-    /// The active profile's held tokens, newest first.
+    /// The active profile's held tokens, newest first, without those that set the tenant up.
     pub async fn tokens(&self) -> Result<Vec<TokenSummary>> {
         let profile = self.active_profile()?;
         let shelf = lock(&self.held.0);
-        Ok(shelf.tokens.iter().filter(|held| held.profile_id == profile.id).map(|held| held.summary.clone()).collect())
+        Ok(shelf
+            .tokens
+            .iter()
+            .filter(|held| held.profile_id == profile.id && held.seat == Seat::User)
+            .map(|held| held.summary.clone())
+            .collect())
     }
 
     pub async fn token(&self, id: u32) -> Result<TokenView> {

@@ -28,6 +28,12 @@ impl Home {
         self.0.join("practice")
     }
 
+    /// A profile's own file in `folder`.
+    pub(crate) fn per_profile(&self, folder: &str, profile: &crate::profile::Profile) -> PathBuf {
+        let name: String = profile.id.chars().filter(|c| c.is_ascii_alphanumeric() || *c == '-').collect();
+        self.0.join(folder).join(format!("{name}.json"))
+    }
+
     /// An HTTP client that also trusts this folder's practice tenant, on loopback addresses only.
     pub fn http(&self) -> flows::Http {
         flows::Http::new(std::fs::read(self.practice().join("ca.pem")).ok())

@@ -3,8 +3,12 @@
 mod browser;
 mod content;
 mod diagnosis;
+mod directory;
 mod held;
 mod home;
+mod inspect;
+mod labs;
+mod objects;
 mod overview;
 mod practice_host;
 mod problem;
@@ -12,6 +16,7 @@ mod profile;
 pub mod rpc;
 mod run;
 mod secrets;
+mod setup;
 mod sign_in;
 mod target;
 
@@ -26,17 +31,23 @@ use ts_rs::TS;
 
 pub use browser::Browser;
 pub use diagnosis::{ApiReply, Diagnosis};
+pub use directory::*;
 pub use held::{TokenSummary, TokenView};
 pub use home::Home;
+pub use inspect::{Against, Explained, InspectRequest, Inspection, LedFinding};
+pub use labs::{LabAttempt, LabView};
 pub use overview::{Fact, FlowInfo, Identity, Overview};
-pub use practice_host::{PracticeInfo, ServeOptions};
+pub use practice_host::{Control, Controls, PracticeEnvironment, PracticeInfo, ServeOptions};
 pub use problem::Problem;
 pub use profile::{
     FieldKind, FormField, FormGroup, PRACTICE, ProfileDraft, ProfileForm, ProfileSummary, SavedProfile, Theme,
     profile_fields,
 };
-pub use run::{CallRequest, Flow, Mode, RunOptions, RunRequest, RunStatus, RunView, Side, StepView, Then, Waiting};
+pub use run::{
+    CallRequest, Flow, Mode, RunKind, RunOptions, RunRequest, RunStatus, RunView, Side, StepView, Then, Waiting,
+};
 pub use secrets::Slot;
+pub use setup::*;
 pub use sign_in::Account;
 
 pub type Result<T> = std::result::Result<T, Problem>;
@@ -76,6 +87,7 @@ pub struct Workshop {
     connections: target::Connections,
     held: held::HeldTokens,
     runs: run::Runs,
+    probes: setup::Probes,
     notices: Notices,
     events: broadcast::Sender<Event>,
 }
@@ -95,6 +107,7 @@ impl Workshop {
             connections: target::Connections::default(),
             held: held::HeldTokens::default(),
             runs: run::Runs::default(),
+            probes: setup::Probes::default(),
             notices,
             events: broadcast::channel(256).0,
             home,

@@ -7,6 +7,7 @@ use ts_rs::TS;
 use crate::content::table;
 use crate::profile::Profile;
 use crate::run::Lane;
+use crate::sign_in::Seat;
 use crate::{Account, Flow, Problem, ProfileSummary, Result, Theme, Workshop};
 
 table!(static FLOWS: Flows = "flows.toml");
@@ -38,6 +39,8 @@ pub struct Overview {
     pub notices: Vec<String>,
     /// Why the practice tenant or the sample API could not start.
     pub problem: Option<Problem>,
+    /// The lab that is running.
+    pub lab: Option<crate::LabView>,
     pub flows: Vec<FlowInfo>,
     /// Apps that client credentials can run as; the first is the default.
     pub identities: Vec<Identity>,
@@ -85,7 +88,7 @@ impl Workshop {
         let stored = self.active_profile()?;
         let target = self.target_for(stored.clone()).await;
         let account = match &target {
-            Ok(target) => self.saved_sign_in(target).await.map(|saved| saved.account),
+            Ok(target) => self.saved_sign_in(target, Seat::User).await.map(|saved| saved.account),
             Err(_) => None,
         };
         let profile = target.as_ref().map_or(&stored, |target| &target.profile);
@@ -96,6 +99,7 @@ impl Workshop {
             profiles: self.profiles()?,
             account,
             keyring_problem: self.keyring_problem().await,
+            lab: self.active_lab()?,
             notices: self.notices(),
             flows: FLOWS.flows.iter().map(|text| flow_info(text, profile)).collect(),
             addresses: addresses(profile),

@@ -63,6 +63,39 @@ commands! {
     use_profile(name: String) -> ();
     test_profile(name: String) -> Vec<Fact>;
     reset_practice(blank: bool) -> ();
+
+    checklists() -> Vec<ChecklistSummary>;
+    check(checklist: String, again: bool) -> ChecklistView;
+    tick_step(step: String, ticked: bool) -> ();
+    paste_manifest(manifest: String) -> String;
+    forget_manifests() -> ();
+    graph_sign_in() -> RunView;
+    graph_sign_out() -> ();
+    plan_provision(selection: Selection) -> Plan;
+    provision(selection: Selection, confirmed: Confirmation) -> Plan;
+    plan_teardown() -> Plan;
+    teardown(confirmed: Confirmation) -> Plan;
+
+    directory() -> Directory;
+    registration(client_id: String) -> Registration;
+    enterprise_app(client_id: String) -> EnterpriseApp;
+    register_app(name: String, redirect: Option<Redirect>) -> String;
+    change_app(client_id: String, change: AppChange) -> Option<NewSecret>;
+    change_people(change: PeopleChange) -> ();
+    sign_in_log() -> Vec<SignIn>;
+    controls() -> Controls;
+    use_control(control: Control) -> Controls;
+
+    inspect(request: InspectRequest) -> Inspection;
+    explain(text: String) -> Vec<Explained>;
+    diagnose(run: u32) -> Option<Cause>;
+
+    labs() -> Vec<LabView>;
+    start_lab(id: String) -> LabView;
+    try_lab(id: String) -> LabAttempt;
+    lab_hint(id: String) -> LabView;
+    solve_lab(id: String) -> LabView;
+    stop_lab() -> ();
 }
 
 /// The TypeScript declarations of the commands, the event and all types that they use.

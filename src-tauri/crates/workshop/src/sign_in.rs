@@ -7,9 +7,33 @@ use ts_rs::TS;
 use crate::target::Target;
 use crate::{Event, Result, Workshop};
 
-/// The last part of the keyring entry's name.
-pub(crate) const ENTRY: &str = "sign-in";
 const FORMAT: u64 = 1;
+
+/// A profile has two sign-ins, because whoever sets the tenant up need not be the user who tries it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Seat {
+    User,
+    Graph,
+}
+
+impl Seat {
+    pub const ALL: [Self; 2] = [Self::User, Self::Graph];
+
+    /// The last part of the keyring entry's name.
+    pub fn entry(self) -> &'static str {
+        match self {
+            Self::User => "sign-in",
+            Self::Graph => "graph-sign-in",
+        }
+    }
+
+    fn client_id(self, target: &Target) -> &str {
+        match self {
+            Self::User => &target.profile.client_id,
+            Self::Graph => &target.profile.graph_client_id,
+        }
+    }
+}
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, TS)]
 pub struct Account {
@@ -53,8 +77,9 @@ impl Workshop {
     pub async fn sign_out(&self, browser: bool) -> Result<()> {
         let target = self.target().await?;
         self.runs.forget_user_runs(&target.profile.id);
-        self.forget_sign_in(&target).await?;
-        self.held.forget(|held| held.profile_id == target.profile.id && held.account.is_some());
+        self.forget_sign_in(&target, Seat::User).await?;
+        self.held
+            .forget(|held| held.profile_id == target.profile.id && held.seat == Seat::User && held.account.is_some());
         self.emit(Event::Changed);
         if browser {
             let client = target.client(&target.profile.client_id, Credential::None, flows::Actor::App, &Trace::off());
@@ -63,32 +88,38 @@ impl Workshop {
         Ok(())
     }
 
-    pub(crate) async fn saved_sign_in(&self, target: &Target) -> Option<SavedSignIn> {
-        let text = self.secrets.get(&entry(target)).await?;
+    pub(crate) async fn saved_sign_in(&self, target: &Target, seat: Seat) -> Option<SavedSignIn> {
+        let text = self.secrets.get(&entry(target, seat)).await?;
         let saved: SavedSignIn = serde_json::from_str(text.expose_secret()).ok()?;
         let fits = saved.format == FORMAT && saved.tenant == target.tenant_key;
-        (fits && saved.client_id == target.profile.client_id).then_some(saved)
+        (fits && saved.client_id == seat.client_id(target)).then_some(saved)
     }
 
-    pub(crate) async fn save_sign_in(&self, target: &Target, account: &Account, refresh_token: Option<&SecretString>) {
+    pub(crate) async fn save_sign_in(
+        &self,
+        target: &Target,
+        seat: Seat,
+        account: &Account,
+        refresh_token: Option<&SecretString>,
+    ) {
         let saved = SavedSignIn {
             format: FORMAT,
             tenant: target.tenant_key.clone(),
-            client_id: target.profile.client_id.clone(),
+            client_id: seat.client_id(target).to_owned(),
             account: account.clone(),
             refresh_token: refresh_token.map(|token| token.expose_secret().to_owned()),
         };
         // Without a keyring the sign-in stays in memory, which the overview reports.
-        self.secrets.set(&entry(target), serde_json::json!(saved).to_string().into()).await.ok();
+        self.secrets.set(&entry(target, seat), serde_json::json!(saved).to_string().into()).await.ok();
     }
 
-    pub(crate) async fn forget_sign_in(&self, target: &Target) -> Result<()> {
-        self.secrets.remove(&entry(target)).await
+    pub(crate) async fn forget_sign_in(&self, target: &Target, seat: Seat) -> Result<()> {
+        self.secrets.remove(&entry(target, seat)).await
     }
 }
 
 /// Every folder has a practice profile, so its entry is named after the folder's own tenant.
-fn entry(target: &Target) -> String {
+fn entry(target: &Target, seat: Seat) -> String {
     let owner = if target.profile.is_practice() { &target.tenant_key } else { &target.profile.id };
-    format!("{owner}/{ENTRY}")
+    format!("{owner}/{}", seat.entry())
 }

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex, OnceLock};
 
 use flows::{Actor, Authority, Client, Credential, Http, Issuer, SecretString, Trace};
+use sample_api::Settings;
 use support::Clock;
 use support::loopback::{Loopback, Server};
 use support::sync::lock;
@@ -24,6 +25,10 @@ pub(crate) struct Target {
     pub names: Names,
     /// Apps that client credentials can run as; the profile's daemon first.
     pub identities: Vec<Identity>,
+    /// The client ID of the app that manages the practice directory.
+    pub admin: Option<String>,
+    /// The practice Graph without TLS.
+    pub plain_graph_url: Option<String>,
     /// By client ID.
     sample_secrets: BTreeMap<String, SecretString>,
     _lease: Option<Lease>,
@@ -35,7 +40,11 @@ impl Target {
     }
 
     pub fn sample_secret_in(&self, slot: Slot) -> Option<&SecretString> {
-        self.sample_secrets.get(&self.profile.field(slot.client_key()))
+        self.sample_secret(&self.profile.field(slot.client_key()))
+    }
+
+    pub fn sample_secret(&self, client_id: &str) -> Option<&SecretString> {
+        self.sample_secrets.get(client_id)
     }
 
     pub fn name_of<'a>(&'a self, id: &'a str) -> &'a str {
@@ -56,26 +65,26 @@ pub(crate) struct Connections {
     http: OnceLock<Http>,
     issuers: Mutex<BTreeMap<String, Arc<Issuer>>>,
     /// The sample API of each real profile, with the settings that it was started for.
-    sample_apis: tokio::sync::Mutex<BTreeMap<String, ([String; 4], Server)>>,
+    sample_apis: tokio::sync::Mutex<BTreeMap<String, ((String, Settings), Server)>>,
 }
 
 impl Connections {
     fn issuer(&self, http: &Http, authority: Authority, clock: &Clock) -> Arc<Issuer> {
         let mut issuers = lock(&self.issuers);
         let entry = issuers.entry(authority.as_str().to_owned());
-        entry.or_insert_with(|| Arc::new(Issuer::new(http.clone(), authority, clock.clone()))).clone()
+        let is_local = url::Url::parse(authority.as_str()).is_ok_and(|url| flows::is_loopback(&url));
+        let issuer = Issuer::new(http.clone(), authority, clock.clone());
+        entry.or_insert(Arc::new(if is_local { issuer.with_short_pause_on_unknown_keys() } else { issuer })).clone()
     }
 
     /// Starts the sample API for `profile` unless it is running, and returns its address.
     async fn sample_api(&self, profile: &Profile, issuer: &Arc<Issuer>) -> Result<String> {
-        let Profile { api_client_id, required_scope, required_role, .. } = profile.clone();
-        let wanted = [issuer.authority().as_str().to_owned(), api_client_id, required_scope, required_role];
+        let wanted = (issuer.authority().as_str().to_owned(), profile.api_settings());
         let mut running = self.sample_apis.lock().await;
         let server = match running.remove(&profile.id) {
             Some((settings, server)) if settings == wanted => server,
             _ => {
-                let [_, client_id, scope, role] = wanted.clone();
-                let settings = sample_api::Settings { client_id: Some(client_id), scope, role };
+                let settings = wanted.1.clone();
                 let router = sample_api::router(issuer.clone(), Clock::system(), move || settings.clone());
                 Loopback::bind(0).await.map_err(practice_host::no_port)?.serve(router)
             }
@@ -91,12 +100,14 @@ impl Workshop {
         self.target_for(self.active_profile()?).await
     }
 
+    /// The practice tenant, whichever profile is active.
+    pub(crate) async fn practice(&self) -> Result<Target> {
+        self.target_for(self.profiles.read()?.practice().clone()).await
+    }
+
     pub(crate) async fn target_for(&self, profile: Profile) -> Result<Target> {
-        let mut target = if profile.is_practice() {
-            self.practice_target(profile).await?
-        } else {
-            self.real_target(profile).await?
-        };
+        let mut target =
+            if profile.is_practice() { self.practice_target().await? } else { self.real_target(profile).await? };
         let Target { profile, names, identities, .. } = &mut target;
         for url in [&mut profile.api_url, &mut profile.downstream_url] {
             if url::Url::parse(url).is_ok_and(|url| url.path() == "/" && url.query().is_none()) {
@@ -119,13 +130,18 @@ impl Workshop {
         Ok(target)
     }
 
+    /// An issuer that belongs to no profile.
+    pub(crate) fn public_issuer(&self, authority: Authority) -> Arc<Issuer> {
+        self.connections.issuer(self.connections.http.get_or_init(|| self.home.http()), authority, &Clock::system())
+    }
+
     /// The secret of `client_id`, which fills `slot` of the profile or stands in for the app that does.
     pub(crate) async fn client_secret(&self, target: &Target, slot: Slot, client_id: &str) -> Result<SecretString> {
         let mut secret = self.secrets.given(slot);
         if secret.is_none() && client_id == target.profile.field(slot.client_key()) {
             secret = self.secrets.client_secret(&target.profile, slot).await?;
         }
-        secret.or_else(|| target.sample_secrets.get(client_id).cloned()).ok_or_else(|| {
+        secret.or_else(|| target.sample_secret(client_id).cloned()).ok_or_else(|| {
             Problem::new(
                 "missing_secret",
                 format!("The profile “{}” has no secret for {}.", target.profile.name, target.name_of(client_id)),
@@ -153,6 +169,8 @@ impl Workshop {
                 .collect(),
             identities: Vec::new(),
             sample_secrets: BTreeMap::new(),
+            admin: None,
+            plain_graph_url: None,
             _lease: None,
             profile,
             issuer,
@@ -162,7 +180,9 @@ impl Workshop {
     }
 
     /// The practice profile's empty fields stand for the sample registrations.
-    async fn practice_target(&self, mut profile: Profile) -> Result<Target> {
+    async fn practice_target(&self) -> Result<Target> {
+        self.recover_from_lab().await?;
+        let mut profile = self.profiles.read()?.practice().clone();
         let (info, lease) = self.practice.reach().await?;
         let tenant = &info.tenant;
         let id_of = |name: &str| tenant.apps.get(name).map(|app| app.client_id.clone()).unwrap_or_default();
@@ -188,10 +208,13 @@ impl Workshop {
         let daemons =
             ["workshop-daemon", "workshop-stranger"].into_iter().filter(|name| tenant.apps.contains_key(*name));
         Ok(Target {
-            tenant_key: tenant.tenant_id.clone(),
+            // A lab has its own sign-in and tokens, so that the learner's are still there afterwards.
+            tenant_key: format!("{}{}", tenant.tenant_id, if tenant.set_aside { "-lab" } else { "" }),
             issuer: self.connections.issuer(&http, profile.authority()?, &clock),
             identities: daemons.map(|name| Identity { client_id: id_of(name), name: name.to_owned() }).collect(),
             sample_secrets: secrets.collect(),
+            admin: Some(id_of(practice_host::ADMIN)),
+            plain_graph_url: Some(tenant.graph_url.replace(&tenant.authority_host, &tenant.http_host)),
             _lease: Some(lease),
             profile,
             http,

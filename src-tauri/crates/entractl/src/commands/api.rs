@@ -18,6 +18,7 @@ Environment:
   API_CLIENT_ID      the API registration's client ID (required)
   REQUIRED_SCOPE     for users' tokens [default: access_as_user]
   REQUIRED_APP_ROLE  for app-only tokens [default: Svc.Invoke]
+  REQUIRED_GROUP     a group's object ID that users' tokens must also list
   AUTHORITY_HOST     [default: https://login.microsoftonline.com]
   PORT               [default: 8080]; 0 takes a free one";
 
@@ -40,6 +41,7 @@ pub async fn run(session: &Session, arguments: Arguments) -> Result<ExitCode> {
     let settings = Settings {
         scope: variable("REQUIRED_SCOPE").unwrap_or(defaults.scope),
         role: variable("REQUIRED_APP_ROLE").unwrap_or(defaults.role),
+        group: variable("REQUIRED_GROUP"),
         ..defaults
     };
     let port = variable("PORT").map_or(Ok(8080), |port| {

@@ -82,6 +82,6 @@ fn explain(reply: &ApiReply) {
     let diagnosis = &reply.diagnosis;
     output::note(&format!("{} {}: {}", reply.status, reply.status_text, diagnosis.summary));
     let rows = [("Expected", &diagnosis.expected), ("Found", &diagnosis.found), ("Fix", &diagnosis.fix)];
-    let table = output::table(rows.into_iter().filter_map(|(name, value)| Some((name, value.as_deref()?))));
+    let table = output::filled(rows.map(|(name, value)| (name, value.as_ref())));
     table.lines().for_each(|line| output::note(&format!("  {line}")));
 }

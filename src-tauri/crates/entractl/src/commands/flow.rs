@@ -92,7 +92,7 @@ impl FlowArguments {
         Ok(Prepared {
             workshop,
             request: RunRequest { flow, mode, client_id: self.client, scope: self.scope },
-            options: RunOptions { assertion, login_hint: self.login_hint, then: Then::Stop },
+            options: RunOptions { assertion, login_hint: self.login_hint, ..RunOptions::default() },
             trace: self.trace,
         })
     }

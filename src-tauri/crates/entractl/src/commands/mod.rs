@@ -2,7 +2,12 @@
 
 pub mod api;
 pub mod call;
+pub mod check;
+pub mod control;
 mod flow;
+pub mod inspect;
+pub mod lab;
 pub mod practice;
 pub mod profile;
+pub mod provision;
 pub mod token;

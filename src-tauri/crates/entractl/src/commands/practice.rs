@@ -1,9 +1,10 @@
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use clap::Args;
+use clap::{Args, ValueEnum};
 use serde_json::json;
-use workshop::{PracticeInfo, Problem, Result, ServeOptions};
+use support::quote;
+use workshop::{Fact, PracticeInfo, Problem, Result, ServeOptions};
 
 use crate::session::{Session, stop_request};
 use crate::{input, output};
@@ -29,6 +30,37 @@ pub struct ResetArguments {
     /// Do not ask first
     #[arg(long, short)]
     yes: bool,
+}
+
+#[derive(Args)]
+pub struct EnvArguments {
+    #[arg(long, default_value = if cfg!(windows) { "powershell" } else { "sh" })]
+    shell: Shell,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Shell {
+    /// eval "$(entractl env)"
+    Sh,
+    /// entractl env --shell powershell | Invoke-Expression
+    Powershell,
+}
+
+pub async fn env(session: &Session, arguments: EnvArguments) -> Result<ExitCode> {
+    let environment = session.open()?.practice_environment().await?;
+    let line = |Fact { name, value }: &Fact| match arguments.shell {
+        Shell::Sh => format!("export {name}={}\n", quote::sh(value)),
+        Shell::Powershell => format!("$env:{name} = {}\n", quote::powershell(value)),
+    };
+    session
+        .output
+        .result(&output::by_name(&environment.variables), || environment.variables.iter().map(line).collect());
+    if !environment.runs_elsewhere {
+        output::note(
+            "The practice tenant is not running. Open the window or run `entractl serve` before you use these.",
+        );
+    }
+    Ok(ExitCode::SUCCESS)
 }
 
 pub async fn serve(session: &Session, arguments: ServeArguments) -> Result<ExitCode> {

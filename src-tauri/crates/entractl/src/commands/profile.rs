@@ -4,7 +4,7 @@ use std::process::ExitCode;
 
 use clap::{Arg, ArgMatches, Args, FromArgMatches, Subcommand, ValueEnum};
 use flows::ExposeSecret;
-use serde_json::{Map, Value, json};
+use serde_json::json;
 use workshop::{FieldKind, FormField, Problem, ProfileDraft, Result, SavedProfile, Slot, Workshop};
 
 use crate::session::Session;
@@ -79,7 +79,10 @@ pub async fn run(session: &Session, command: Command) -> Result<ExitCode> {
             let rows = profiles.iter().map(|profile| (profile.name.as_str(), profile.detail.as_str()));
             out.result(&json!({ "profiles": profiles }), || output::table(rows));
         }
-        Command::Show(which) => show(session, workshop, chosen(which)).await?,
+        Command::Show(which) => {
+            let settings = workshop.profile_settings(&chosen(which)).await?;
+            out.result(&output::by_name(&settings), || output::facts(&settings));
+        }
         Command::Add { new_name, fields: Fields(mut values) } => {
             values.insert("name".into(), new_name);
             report(workshop.save_profile(None, ProfileDraft { values }).await?);
@@ -93,8 +96,7 @@ pub async fn run(session: &Session, command: Command) -> Result<ExitCode> {
         Command::Secret { whose, file, clear } => report(set_secret(workshop, whose, (!clear).then_some(file)).await?),
         Command::Test(which) => {
             let facts = workshop.test_profile(chosen(which)).await?;
-            let rows = facts.iter().map(|fact| (fact.name.as_str(), fact.value.as_str()));
-            out.result(&json!({ "facts": facts }), || output::table(rows));
+            out.result(&json!({ "facts": facts }), || output::facts(&facts));
         }
         Command::Use { name } => {
             workshop.use_profile(name.clone()).await?;
@@ -106,16 +108,6 @@ pub async fn run(session: &Session, command: Command) -> Result<ExitCode> {
         }
     }
     Ok(ExitCode::SUCCESS)
-}
-
-/// Shows the values in force: an empty field's default, and for a secret only where it is kept.
-async fn show(session: &Session, workshop: &Workshop, name: String) -> Result<()> {
-    let settings = workshop.profile_settings(&name).await?;
-    let json: Map<String, Value> = settings.iter().map(|fact| (fact.name.clone(), fact.value.clone().into())).collect();
-    session
-        .output
-        .result(&json, || output::table(settings.iter().map(|fact| (fact.name.as_str(), fact.value.as_str()))));
-    Ok(())
 }
 
 async fn set_secret(workshop: &Workshop, whose: Whose, file: Option<PathBuf>) -> Result<SavedProfile> {

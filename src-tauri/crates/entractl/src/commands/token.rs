@@ -19,6 +19,9 @@ pub struct SignOutArguments {
     /// Also open the tenant's sign-out page, which ends the browser's session
     #[arg(long)]
     browser: bool,
+    /// Forget the checklists' sign-in to Microsoft Graph instead
+    #[arg(long, conflicts_with = "browser")]
+    graph: bool,
 }
 
 pub async fn run(session: &Session, arguments: Arguments) -> Result<ExitCode> {
@@ -42,7 +45,12 @@ pub async fn run(session: &Session, arguments: Arguments) -> Result<ExitCode> {
 }
 
 pub async fn sign_out(session: &Session, arguments: SignOutArguments) -> Result<ExitCode> {
-    session.open()?.sign_out(arguments.browser).await?;
+    let workshop = session.open()?;
+    if arguments.graph {
+        workshop.graph_sign_out().await?
+    } else {
+        workshop.sign_out(arguments.browser).await?
+    }
     session.output.result(&json!({ "signed_out": true }), || "Signed out.".to_owned());
     Ok(ExitCode::SUCCESS)
 }

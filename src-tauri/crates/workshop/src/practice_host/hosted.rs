@@ -9,7 +9,7 @@ use support::loopback::{Loopback, Server};
 use support::sync::lock;
 
 use super::{Address, PracticeHost, PracticeInfo, ServeOptions};
-use crate::profile::{Profile, Store};
+use crate::profile::Store;
 use crate::{Problem, Result};
 
 /// The registrations that the two sample APIs stand behind.
@@ -37,7 +37,8 @@ impl Hosted {
 
         let info = tenant.info();
         let authority = Authority::on_host(&info.http_host, &info.tenant_id)?;
-        let issuer = Arc::new(Issuer::new(Http::new(None), authority, tenant.clock()));
+        let issuer =
+            Arc::new(Issuer::new(Http::new(None), authority, tenant.clock()).with_short_pause_on_unknown_keys());
         let bind = async |last: Option<u16>| {
             Loopback::bind_preferring(last.filter(|_| port != Some(0))).await.map_err(no_port)
         };
@@ -96,9 +97,7 @@ impl WatchedProfile {
         if stamp != last.0
             && let Ok(book) = self.store.read()
         {
-            let Profile { api_client_id, required_scope, required_role, .. } = book.practice().clone().with_defaults();
-            let client_id = Some(api_client_id).filter(|id| !id.is_empty());
-            *last = (stamp, Settings { client_id, scope: required_scope, role: required_role });
+            *last = (stamp, book.practice().clone().with_defaults().api_settings());
         }
         last.1.clone()
     }

@@ -4,6 +4,8 @@
 //! `host.lock` runs the tenant. Whoever is using it holds `users.lock` shared, and a host that
 //! wants to stop waits for them.
 
+mod controls;
+mod environment;
 mod hosted;
 
 use std::fs::File;
@@ -18,8 +20,13 @@ use support::Clock;
 use support::files::{self, Stored};
 
 use crate::{Event, Home, Notices, Problem, Result, Slot, Workshop, profile};
+pub use controls::{Control, Controls};
+pub use environment::PracticeEnvironment;
 use hosted::Hosted;
 pub(crate) use hosted::{API, DOWNSTREAM, no_port};
+
+/// The app that may change the practice directory.
+pub(crate) const ADMIN: &str = "workshop-admin";
 
 /// How long to wait for another process that is starting or stopping the tenant.
 const PATIENCE: Duration = Duration::from_secs(15);
@@ -110,7 +117,7 @@ impl PracticeHost {
     }
 
     /// Calls one of the tenant's controls, whichever process runs it.
-    async fn control(&self, method: &str, name: &str, body: Option<Value>) -> Result<PracticeInfo> {
+    pub async fn control(&self, method: &str, name: &str, body: Option<Value>) -> Result<PracticeInfo> {
         let unreachable = |reason: String| {
             Problem::new(
                 "practice_unavailable",
@@ -131,6 +138,10 @@ impl PracticeHost {
         match serde_json::from_str(&reply.body) {
             Ok(tenant) if reply.is_success() => Ok(address.info(tenant)),
             _ if reply.is_success() => Err(unreachable("it runs another version.".to_owned())),
+            _ if reply.status == 400 => Err(Problem::invalid(
+                crate::objects::text(&reply.json().unwrap_or_default(), "error"),
+                "Correct that, then try again.",
+            )),
             _ => Err(unreachable(format!("HTTP {} {}", reply.status, reply.body))),
         }
     }
@@ -165,8 +176,9 @@ impl Workshop {
     pub async fn serve_practice(&self, options: ServeOptions) -> Result<PracticeInfo> {
         // A command that started the tenant for its own duration is soon done with it.
         for _ in 0..80 {
-            if let Some(info) = self.practice.host(options).await? {
-                return Ok(info);
+            if self.practice.host(options).await?.is_some() {
+                self.recover_from_lab().await?;
+                return Ok(self.practice.reach().await?.0);
             }
             tokio::time::sleep(POLL).await;
         }
@@ -180,7 +192,8 @@ impl Workshop {
 
     /// Puts the practice directory back to the finished set-up, or empties it, and resets its profile.
     pub async fn reset_practice(&self, blank: bool) -> Result<()> {
-        let target = self.target_for(self.profiles.read()?.practice().clone()).await?;
+        let target = self.practice().await?;
+        self.refuse_during_lab(&target.profile)?;
         self.practice.control("POST", "reset", Some(json!({ "blank": blank }))).await?;
         self.profiles.update(|book| {
             book.reset_practice();
@@ -191,15 +204,8 @@ impl Workshop {
         }
         self.runs.forget(&target.profile.id);
         self.held.forget(|held| held.profile_id == target.profile.id);
-        self.forget_sign_in(&target).await?;
-        self.emit(Event::Changed);
-        Ok(())
-    }
-
-    /// Moves the practice tenant's clock, which its sample APIs and this client follow.
-    pub async fn move_practice_clock(&self, seconds: i64) -> Result<()> {
-        let _lease = self.practice.reach().await?;
-        self.practice.control("POST", "clock", Some(json!({ "advance": seconds }))).await?;
+        crate::setup::forget(&self.home, &target.profile);
+        self.forget_sign_in(&target, crate::sign_in::Seat::User).await?;
         self.emit(Event::Changed);
         Ok(())
     }

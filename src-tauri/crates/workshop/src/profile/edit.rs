@@ -69,6 +69,7 @@ impl Workshop {
         support::sync::lock(&self.chosen_profile).take_if(|chosen| chosen.eq_ignore_ascii_case(&name));
         self.held.forget(|held| held.profile_id == profile.id);
         self.runs.forget(&profile.id);
+        crate::setup::forget(&self.home, &profile);
         self.emit(Event::Changed);
         Ok(())
     }
@@ -87,12 +88,13 @@ fn apply(profile: &mut Profile, draft: &ProfileDraft) -> Result<()> {
         if profile.is_practice() && TENANT_FIELDS.contains(&&**key) && value != before.field(key) {
             return refuse(format!("The practice profile's {key} is fixed."), "Add a profile for another tenant.");
         }
+        let choices = form::fields().filter(|field| field.key == *key).flat_map(|field| &field.choices);
+        let choices: Vec<&str> = choices.map(|choice| choice.value.as_str()).collect();
+        if !choices.is_empty() && !choices.contains(&value) {
+            return refuse(format!("{key} cannot be “{value}”."), &format!("Choose one of: {}.", choices.join(", ")));
+        }
         if key == "cloud" {
-            let Ok(cloud) = serde_json::from_value(value.into()) else {
-                let fix = "Choose global, us-government, china, external-id or custom.";
-                return refuse(format!("“{value}” is not a cloud."), fix);
-            };
-            profile.cloud = cloud;
+            profile.cloud = serde_json::from_value(value.into()).unwrap_or_default();
         } else if let Some(field) = profile.field_mut(key) {
             *field = if is_list { scopes::parse(value).join(" ") } else { tidy_guid(value) };
         } else if Slot::for_key(key).is_none() {
@@ -152,15 +154,15 @@ fn check(profile: &Profile, book: &Book) -> Result<()> {
         profile.authority()?;
     }
     let filled =
-        |keys: [&'static str; 3]| keys.into_iter().map(|key| (key, profile.field(key))).filter(|f| !f.1.is_empty());
-    for (key, value) in filled(["api_client_id", "client_id", "daemon_client_id"]) {
+        |keys: &'static [&'static str]| keys.iter().map(|&key| (key, profile.field(key))).filter(|f| !f.1.is_empty());
+    for (key, value) in filled(&["api_client_id", "client_id", "daemon_client_id", "graph_client_id"]) {
         // Other providers name their clients as they like. The value is not repeated: it may be a secret.
         if !is_guid(&value) && profile.cloud != Cloud::Custom {
             let fix = "Copy the Application (client) ID from the registration's Overview, without api:// before it.";
             return refuse(key, "A client ID is a GUID of 36 characters, and this is not.".into(), fix);
         }
     }
-    for (key, value) in filled(["api_url", "downstream_url", "graph_url"]) {
+    for (key, value) in filled(&["api_url", "downstream_url", "graph_url"]) {
         secure_url(&value, "address").map_err(|error| Problem::from(error).about(key))?;
     }
     if !profile.redirect_uri.is_empty() && !url::Url::parse(&profile.redirect_uri).is_ok_and(|url| url.has_host()) {

@@ -61,8 +61,9 @@ pub struct FormField {
     pub only_if: Option<Fact>,
 }
 
-/// The fields that say where the tenant is. The practice tenant decides them itself.
-pub(super) const TENANT_FIELDS: [&str; 5] = ["name", "cloud", "tenant", "authority", "graph_url"];
+/// The fields that the practice tenant decides itself.
+pub(super) const TENANT_FIELDS: [&str; 8] =
+    ["name", "cloud", "tenant", "authority", "graph_url", "name_prefix", "graph_sign_in", "graph_client_id"];
 
 impl Workshop {
     /// The form for a profile, or for a new one.
@@ -81,7 +82,7 @@ impl Workshop {
         for group in &mut groups {
             group.fields.retain(|field| !(practice && TENANT_FIELDS.contains(&&*field.key)));
             for field in &mut group.fields {
-                field.value = profile.field(&field.key);
+                field.value = if field.kind == FieldKind::Choice { &defaults } else { &profile }.field(&field.key);
                 if let Some(default) = Some(defaults.field(&field.key)).filter(|default| !default.is_empty()) {
                     field.placeholder = default;
                 }
@@ -145,7 +146,10 @@ mod tests {
         assert_eq!(keys, expected);
         for field in fields() {
             assert!(!field.label.is_empty() && !field.help.is_empty(), "{}", field.key);
-            assert_eq!(Profile::default().field_mut(&field.key).is_some(), field.kind == FieldKind::Text);
+            assert_eq!(
+                Profile::default().field_mut(&field.key).is_some(),
+                field.kind != FieldKind::Secret && field.key != "cloud"
+            );
         }
     }
 }

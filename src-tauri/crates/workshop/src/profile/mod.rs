@@ -18,6 +18,9 @@ use crate::{Event, Fact, Problem, Result, Workshop};
 /// The name of the built-in profile.
 pub const PRACTICE: &str = "practice";
 
+/// The value of `graph_sign_in` that borrows the Azure CLI's sign-in.
+pub(crate) const GRAPH_BY_AZURE_CLI: &str = "azure-cli";
+
 /// As the user entered it. An empty field stands for its default; see [`Profile::with_defaults`].
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
@@ -33,14 +36,20 @@ pub(crate) struct Profile {
     pub api_client_id: String,
     pub required_scope: String,
     pub required_role: String,
+    pub required_group: String,
     pub api_url: String,
     pub client_id: String,
     pub scope: String,
     pub redirect_uri: String,
+    pub bearer: String,
+    pub claims_challenge: String,
     pub daemon_client_id: String,
     pub app_scope: String,
     pub downstream_scope: String,
     pub downstream_url: String,
+    pub name_prefix: String,
+    pub graph_sign_in: String,
+    pub graph_client_id: String,
 }
 
 #[derive(Clone, Debug, Serialize, TS)]
@@ -72,6 +81,10 @@ impl Profile {
     /// Fills the empty fields that follow from the others.
     pub fn with_defaults(mut self) -> Self {
         let sample = sample_api::Settings::for_api(None);
+        default_to(&mut self.name_prefix, "workshop".to_owned());
+        default_to(&mut self.graph_sign_in, "browser".to_owned());
+        default_to(&mut self.bearer, "access-token".to_owned());
+        default_to(&mut self.claims_challenge, "step-up".to_owned());
         default_to(&mut self.required_scope, sample.scope);
         default_to(&mut self.required_role, sample.role);
         default_to(&mut self.graph_url, self.cloud.graph_url().unwrap_or_default().to_owned());
@@ -86,6 +99,33 @@ impl Profile {
             }
         }
         self
+    }
+
+    pub fn api_settings(&self) -> sample_api::Settings {
+        let given = |text: &String| Some(text.clone()).filter(|text| !text.is_empty());
+        let (scope, role) = (self.required_scope.clone(), self.required_role.clone());
+        sample_api::Settings { client_id: given(&self.api_client_id), scope, role, group: given(&self.required_group) }
+    }
+
+    /// What the profile's API requires of `token`; nothing if the profile has no API.
+    pub fn api_expectation(&self, token: Option<&token::Decoded>) -> token::Expectation {
+        let sample_api::Settings { client_id: Some(client_id), scope, role, .. } = self.api_settings() else {
+            return Default::default();
+        };
+        // A v1 token names the API as it was asked for, and only the profile knows that this is the same API.
+        let by_uri = self.custom_api_uri().filter(|uri| token.is_some_and(|token| token.audiences().contains(uri)));
+        let audience = by_uri
+            .filter(|_| token.is_some_and(|token| token.text("ver") == Some("1.0")))
+            .map_or(client_id, str::to_owned);
+        token::Expectation { audience: Some(audience), scope: Some(scope), role: Some(role), ..Default::default() }
+    }
+
+    /// The Application ID URI that the scopes use, unless they name the API by its client ID.
+    pub fn custom_api_uri(&self) -> Option<&str> {
+        let is_custom = |scope: &&str| {
+            scope.contains("://") && !flows::is_guid(&flows::scopes::resource(scope)) && !self.is_for_graph(scope)
+        };
+        self.scope.split(' ').chain(self.app_scope.split(' ')).find(is_custom)?.rsplit_once('/').map(|(uri, _)| uri)
     }
 
     /// Whether a list of scopes asks for this tenant's Microsoft Graph.
@@ -124,6 +164,12 @@ impl Profile {
             "app_scope" => &mut self.app_scope,
             "downstream_scope" => &mut self.downstream_scope,
             "downstream_url" => &mut self.downstream_url,
+            "name_prefix" => &mut self.name_prefix,
+            "graph_sign_in" => &mut self.graph_sign_in,
+            "graph_client_id" => &mut self.graph_client_id,
+            "required_group" => &mut self.required_group,
+            "bearer" => &mut self.bearer,
+            "claims_challenge" => &mut self.claims_challenge,
             _ => return None,
         })
     }

@@ -26,6 +26,8 @@ pub(crate) struct Book {
     pub theme: Theme,
     /// The first is always the practice profile.
     pub profiles: Vec<Profile>,
+    /// The learner's own practice profile while a lab runs.
+    pub kept_practice: Option<Profile>,
 }
 
 impl Stored for Book {

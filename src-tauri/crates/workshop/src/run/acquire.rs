@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use flows::{Actor, Client, Credential, Outcome, SignInOptions, Tokens, scopes, slips};
 
-use super::{Flow, Job, Mode, RunRequest, Then, Waiting, source_of};
+use super::{Flow, Job, Mode, Purpose, RunRequest, Then, Waiting, source_of};
 use crate::held::{Held, Source};
 use crate::sign_in::SavedSignIn;
 use crate::{Account, Problem, Result, Slot};
@@ -16,7 +16,7 @@ const BROWSER_WAIT: Duration = Duration::from_secs(600);
 
 /// How new the token has to be.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Want {
+pub(crate) enum Want {
     Usable,
     /// A new one, without the user if possible. The text says why, for the trace.
     Renewed(&'static str),
@@ -38,10 +38,10 @@ impl From<Mode> for Want {
 }
 
 impl Job<'_> {
-    pub(super) async fn token(&self, source: &Source, want: Want) -> Result<Arc<Held>> {
+    pub(crate) async fn token(&self, source: &Source, want: Want) -> Result<Arc<Held>> {
         let saved = match source.flow {
             Flow::ClientCredentials => None,
-            _ => self.workshop.saved_sign_in(self.target).await,
+            _ => self.workshop.saved_sign_in(self.target, source.seat).await,
         };
         let account = saved.as_ref().map(|saved| saved.account.id.as_str());
         let may_reuse = want == Want::Usable && self.options.assertion.is_none();
@@ -66,12 +66,12 @@ impl Job<'_> {
         }
     }
 
-    pub(super) fn expires_soon(&self, held: &Held) -> bool {
+    pub(crate) fn expires_soon(&self, held: &Held) -> bool {
         self.seconds_left(held) <= RENEW_BEFORE
     }
 
     /// Records that `held` is due for a proactive refresh.
-    pub(super) fn note_expiry(&self, held: &Held) -> Want {
+    fn note_expiry(&self, held: &Held) -> Want {
         let state = match self.seconds_left(held) {
             ..=0 => "has expired".to_owned(),
             left => format!("expires in {left} s"),
@@ -99,8 +99,11 @@ impl Job<'_> {
             Some(assertion) => (assertion.clone(), None),
             None => {
                 let user = source_of(self.target, &RunRequest::new(Flow::User, Mode::Cached))?;
-                let mut held = self.token(&user, if want == Want::WholeFlow { Want::Usable } else { want }).await?;
-                if matches!(self.options.then, Then::CallProfileApi) && self.run.flow == Some(Flow::Obo) {
+                // The flow is the exchange; the user signs in again only for a claims challenge.
+                let want = if want == Want::WholeFlow && source.claims.is_none() { Want::Usable } else { want };
+                let user = Source { claims: source.claims.clone(), ..user };
+                let mut held = self.token(&user, want).await?;
+                if matches!(self.options.then, Then::CallProfileApi) && self.run.purpose == Purpose::Flow(Flow::Obo) {
                     held = self.call_profile_api(&user, held).await?;
                     self.run.change(|state| state.reply = None);
                 }
@@ -110,8 +113,36 @@ impl Job<'_> {
         let uris: Vec<String> = scopes::parse(&self.target.profile.scope).iter().map(|s| scopes::resource(s)).collect();
         let uris: Vec<String> = uris.into_iter().filter(|uri| !flows::is_guid(uri)).collect();
         self.run.warn(slips::in_assertion(&assertion, &source.client_id, &uris));
-        let tokens = client.on_behalf_of(&assertion, &source.scopes).await?;
-        Ok(self.hold(source, account.as_deref(), &tokens))
+        let result = client.on_behalf_of(&assertion, &source.scopes).await;
+        let claims = result.as_ref().err().and_then(|error| error.refusal()?.claims.clone());
+        match self.stepping_up(source, claims.filter(|_| account.is_some())) {
+            Some(source) => self.token(&source, Want::WholeFlow).await,
+            None => Ok(self.hold(source, account.as_deref(), &result?)),
+        }
+    }
+
+    /// `source` with the claims that were demanded, if the user can and may be asked for them, once.
+    pub(super) fn stepping_up(&self, source: &Source, claims: Option<String>) -> Option<Source> {
+        let may_ask = self.target.profile.claims_challenge != "report" && !self.options.no_prompt;
+        let claims =
+            claims.filter(|_| may_ask && source.claims.is_none() && matches!(source.flow, Flow::User | Flow::Obo))?;
+        let note =
+            "Only the user can meet this demand, so the claims go back to the client, which signs in again with them.";
+        self.run.trace.note(Actor::App, Outcome::Ok, "Claims challenge: step up", note);
+        Some(Source { claims: Some(claims), ..source.clone() })
+    }
+
+    /// The token to send: `held`, unless the profile makes the mistake of sending its ID token.
+    pub(super) fn as_bearer(&self, held: Arc<Held>) -> Arc<Held> {
+        let is_mistaken = self.target.profile.bearer == "id-token" && !matches!(self.options.then, Then::Stop);
+        let is_user_flow = matches!(self.run.purpose, Purpose::Flow(flow) if flow.signs_in());
+        match self.workshop.held.id_token_with(&held).filter(|_| is_mistaken && is_user_flow) {
+            Some(id_token) => {
+                self.using(&id_token);
+                id_token
+            }
+            None => held,
+        }
     }
 
     async fn user_token(&self, source: &Source, want: Want, saved: Option<SavedSignIn>) -> Result<Arc<Held>> {
@@ -128,7 +159,12 @@ impl Job<'_> {
         {
             return Ok(held);
         }
-        self.workshop.runs.cancel_waiting();
+        if self.options.no_prompt {
+            return Err(Problem::new("sign_in_needed", "Nobody is signed in.", "Sign in."));
+        }
+        if self.options.sample_user.is_none() {
+            self.workshop.runs.cancel_waiting();
+        }
         let tokens = if source.flow == Flow::DeviceCode {
             self.on_device(&client, source).await
         } else {
@@ -140,7 +176,7 @@ impl Job<'_> {
         let account = Account::of(&tokens).ok_or_else(|| {
             Problem::new("unexpected_reply", "The reply has no ID token, so the user is unknown.", "Sign in again.")
         })?;
-        self.workshop.save_sign_in(self.target, &account, tokens.refresh_token.as_ref()).await;
+        self.workshop.save_sign_in(self.target, source.seat, &account, tokens.refresh_token.as_ref()).await;
         Ok(self.hold(source, Some(&account.id), &tokens))
     }
 
@@ -157,14 +193,17 @@ impl Job<'_> {
         match client.refresh(&refresh_token, &source.scopes, why).await {
             Ok(tokens) => {
                 let newest = tokens.refresh_token.as_ref().unwrap_or(&refresh_token);
-                self.workshop.save_sign_in(self.target, &saved.account, Some(newest)).await;
+                self.workshop.save_sign_in(self.target, source.seat, &saved.account, Some(newest)).await;
                 Ok(Some(self.hold(source, Some(&saved.account.id), &tokens)))
             }
             Err(flows::Error::Refused(refusal)) if refusal.needs_sign_in() => {
                 // Missing consent or MFA concerns one API; the refresh token still works for others.
                 let is_alive = refusal.codes.iter().any(|code| [65001, 50076, 50079].contains(code));
                 if !is_alive {
-                    self.workshop.forget_sign_in(self.target).await?;
+                    self.workshop.forget_sign_in(self.target, source.seat).await?;
+                }
+                if self.options.no_prompt {
+                    return Err(flows::Error::Refused(refusal).into());
                 }
                 self.run.trace.note(
                     Actor::App,
@@ -184,8 +223,15 @@ impl Job<'_> {
             // Otherwise a session in the browser would silently pick its own user.
             pick_account: login_hint.is_none(),
             login_hint,
+            claims: source.claims.clone(),
         };
         let sign_in = client.begin_sign_in(&source.scopes, &options).await?;
+        if let Some(user) = &self.options.sample_user {
+            let link = sign_in.url().clone();
+            let visit = super::visitor::visit(&self.target.http, &link, user, &self.run.trace);
+            return tokio::try_join!(visit, async { Ok(sign_in.finish(BROWSER_WAIT).await?) })
+                .map(|((), tokens)| tokens);
+        }
         let waiting = Waiting::Browser {
             url: sign_in.url().to_string(),
             redirect_uri: sign_in.redirect_uri().to_owned(),
@@ -221,8 +267,8 @@ impl Job<'_> {
     }
 
     /// Holds a reply's tokens and returns the access token.
-    fn hold(&self, source: &Source, account: Option<&str>, tokens: &Tokens) -> Arc<Held> {
-        let added = self.workshop.held.add(self.target, source.clone(), account, tokens);
+    pub(crate) fn hold(&self, source: &Source, account: Option<&str>, tokens: &Tokens) -> Arc<Held> {
+        let added = self.workshop.held.add(self.target, Source { claims: None, ..source.clone() }, account, tokens);
         self.using(&added[0]);
         added[1..].iter().for_each(|id_token| self.list(id_token));
         added[0].clone()

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use flows::{Actor, Hop, Outcome, Request};
+use flows::{Actor, Hop, Outcome, Request, Response};
 use serde::Deserialize;
 use ts_rs::TS;
 
@@ -65,7 +65,7 @@ impl Workshop {
             return Err(Problem::invalid("That token is from another profile or tenant.", fix));
         }
         let request = request.prepare(&target, held.is_some())?;
-        let run = self.runs.start(&target.profile.id, None);
+        let run = self.runs.start(&target.profile.id, super::Purpose::Call);
         let job = Job { workshop: self, target: &target, run: &run, options: &RunOptions::default() };
         let work = async {
             let held = match held {
@@ -85,7 +85,7 @@ impl Job<'_> {
     }
 
     /// Calls the API that the profile has for `source`. Returns the token that was sent last.
-    pub(super) async fn call_profile_api(&self, source: &Source, held: Arc<Held>) -> Result<Arc<Held>> {
+    pub(crate) async fn call_profile_api(&self, source: &Source, held: Arc<Held>) -> Result<Arc<Held>> {
         let profile = &self.target.profile;
         let url = match source.flow {
             Flow::Obo
@@ -113,20 +113,26 @@ impl Job<'_> {
         request: &Request,
         held: Option<Arc<Held>>,
     ) -> Result<Option<Arc<Held>>> {
-        let status = self.send(actors, request, held.as_deref()).await?;
+        let response = self.send(actors, request, held.as_deref()).await?;
         let source = match &held {
-            Some(held) if status == 401 => self.renewable(held).await,
+            Some(held) if response.status == 401 => self.renewable(held).await,
             _ => None,
         };
         let Some(source) = source else { return Ok(held) };
-        let note = "The token may have expired or been revoked early. A second 401 is final: more tries would loop.";
-        self.run.trace.note(actors.0, Outcome::Ok, "401: renew the token, once", note);
-        let renewed = self.token(&source, Want::Renewed("Reactive refresh: the API answered 401.")).await?;
+        let renewed = match self.stepping_up(&source, response.claims_challenge()) {
+            Some(source) => self.token(&source, Want::WholeFlow).await?,
+            None => {
+                let note =
+                    "The token may have expired or been revoked early. A second 401 is final: more tries would loop.";
+                self.run.trace.note(actors.0, Outcome::Ok, "401: renew the token, once", note);
+                self.token(&source, Want::Renewed("Reactive refresh: the API answered 401.")).await?
+            }
+        };
         self.send(actors, request, Some(&renewed)).await?;
         Ok(Some(renewed))
     }
 
-    async fn send(&self, (from, to): (Actor, Actor), request: &Request, held: Option<&Held>) -> Result<u16> {
+    async fn send(&self, (from, to): (Actor, Actor), request: &Request, held: Option<&Held>) -> Result<Response> {
         let (request, with) = match held {
             Some(held) => (request.clone().bearer(&held.secret), format!("with {}", held.summary.label)),
             None => (request.clone(), "without a token".to_owned()),
@@ -140,7 +146,7 @@ impl Job<'_> {
             None => None,
         };
         self.run.change(|state| state.reply = Some(ApiReply::new(&response, checks.as_deref())));
-        Ok(response.status)
+        Ok(response)
     }
 
     /// `held`, or its successor if it is about to expire.
@@ -156,7 +162,7 @@ impl Job<'_> {
     async fn renewable(&self, held: &Held) -> Option<Source> {
         let Purpose::Access(source) = &held.purpose else { return None };
         let signed_in = match held.account {
-            Some(_) => self.workshop.saved_sign_in(self.target).await.map(|saved| saved.account.id),
+            Some(_) => self.workshop.saved_sign_in(self.target, held.seat).await.map(|saved| saved.account.id),
             None => None,
         };
         (signed_in.is_none() || signed_in == held.account).then(|| source.clone())

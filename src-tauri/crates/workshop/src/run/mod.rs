@@ -4,6 +4,7 @@ mod acquire;
 mod call;
 mod record;
 mod view;
+mod visitor;
 
 use std::sync::Arc;
 
@@ -13,17 +14,19 @@ use flows::{SecretString, scopes};
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
+pub(crate) use acquire::Want;
 pub use call::CallRequest;
 use record::Run;
-pub(crate) use record::Runs;
+pub(crate) use record::{Purpose, Runs};
 pub(crate) use view::Lane;
-pub use view::{RunStatus, RunView, Side, StepView, Waiting};
+pub use view::{RunKind, RunStatus, RunView, Side, StepView, Waiting};
 
 use crate::held::Source;
+use crate::sign_in::Seat;
 use crate::target::Target;
 use crate::{Event, Problem, Result, Slot, Workshop};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, TS)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, TS)]
 #[serde(rename_all = "kebab-case")]
 pub enum Flow {
     User,
@@ -54,12 +57,16 @@ pub struct RunRequest {
     pub scope: Option<String>,
 }
 
-/// What only the CLI offers.
+/// What the window does not offer.
 #[derive(Clone, Debug, Default)]
 pub struct RunOptions {
     /// For on-behalf-of: exchange this token instead of signing in.
     pub assertion: Option<SecretString>,
     pub login_hint: Option<String>,
+    /// Fail with the code `sign_in_needed` where a browser would open.
+    pub no_prompt: bool,
+    /// On the practice tenant: sign in as this user without a browser.
+    pub sample_user: Option<String>,
     pub then: Then,
 }
 
@@ -105,11 +112,11 @@ impl Flow {
 }
 
 /// A run under way, with all that it works on.
-struct Job<'a> {
-    workshop: &'a Workshop,
-    target: &'a Target,
-    run: &'a Arc<Run>,
-    options: &'a RunOptions,
+pub(crate) struct Job<'a> {
+    pub workshop: &'a Workshop,
+    pub target: &'a Target,
+    pub run: &'a Arc<Run>,
+    pub options: &'a RunOptions,
 }
 
 impl Workshop {
@@ -132,12 +139,13 @@ impl Workshop {
             Then::Call(call) => Some(call.prepare(&target, true)?),
             _ => None,
         };
-        let run = self.runs.start(&target.profile.id, Some(request.flow));
+        let run = self.runs.start(&target.profile.id, Purpose::Flow(request.flow));
         let job = Job { workshop: self, target: &target, run: &run, options: &options };
         let work = async {
             let source = source_of(&target, &request)?;
             run.warn(self.slips(&target, &source).await);
             let held = job.token(&source, request.mode.into()).await?;
+            let held = job.as_bearer(held);
             match (&call, &options.then) {
                 (Some(request), _) => job.call(job.hop_for(source.flow), request, Some(held)).await.map(drop),
                 (None, Then::Stop) => Ok(()),
@@ -147,7 +155,7 @@ impl Workshop {
         Ok(self.drive(&run, work).await)
     }
 
-    /// The active profile's recent runs, newest first.
+    /// The active profile's recent flows and calls, newest first.
     pub async fn runs(&self) -> Result<Vec<RunView>> {
         Ok(self.runs.of(&self.active_profile()?.id).iter().map(|run| run.view(&self.held)).collect())
     }
@@ -181,8 +189,12 @@ impl Workshop {
         Ok(command::render(&request, shell, reveal))
     }
 
+    pub(crate) fn run_view(&self, run: u32) -> Result<RunView> {
+        Ok(self.runs.get(run)?.view(&self.held))
+    }
+
     /// Does `work` until it ends or the run is cancelled, and reports each change on the way.
-    async fn drive(&self, run: &Run, work: impl Future<Output = Result<()>>) -> RunView {
+    pub(crate) async fn drive(&self, run: &Run, work: impl Future<Output = Result<()>>) -> RunView {
         let report = || {
             let view = run.view(&self.held);
             self.emit(Event::Run { run: Box::new(view.clone()) });
@@ -220,7 +232,7 @@ impl Workshop {
 }
 
 /// Fills a request from the profile.
-fn source_of(target: &Target, request: &RunRequest) -> Result<Source> {
+pub(crate) fn source_of(target: &Target, request: &RunRequest) -> Result<Source> {
     let RunRequest { flow, client_id, scope, .. } = request;
     let given =
         |text: &Option<String>| text.as_deref().map(str::trim).filter(|text| !text.is_empty()).map(str::to_owned);
@@ -239,7 +251,7 @@ fn source_of(target: &Target, request: &RunRequest) -> Result<Source> {
         }
         None => target.profile.required(flow.scope_key())?,
     };
-    Ok(Source { flow: *flow, client_id, scopes: scopes::parse(&scope) })
+    Ok(Source { flow: *flow, seat: Seat::User, client_id, scopes: scopes::parse(&scope), claims: None })
 }
 
 fn client_by_name(target: &Target, client: String) -> Result<String> {

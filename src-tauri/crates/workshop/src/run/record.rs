@@ -21,9 +21,16 @@ pub(crate) struct Runs {
     last_id: AtomicU32,
 }
 
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Purpose {
+    Flow(Flow),
+    Call,
+    Setup,
+}
+
 pub(crate) struct Run {
     pub id: u32,
-    pub flow: Option<Flow>,
+    pub purpose: Purpose,
     pub trace: Trace,
     profile_id: String,
     state: Mutex<State>,
@@ -46,18 +53,8 @@ pub(super) struct State {
 }
 
 impl Runs {
-    pub(super) fn start(&self, profile_id: &str, flow: Option<Flow>) -> Arc<Run> {
-        let revision = watch::Sender::new(0);
-        let changed = revision.clone();
-        let run = Arc::new(Run {
-            id: self.last_id.fetch_add(1, Ordering::Relaxed) + 1,
-            flow,
-            trace: Trace::watched(move || changed.send_modify(|revision| *revision += 1)),
-            profile_id: profile_id.to_owned(),
-            state: Mutex::default(),
-            revision,
-            cancel: watch::Sender::new(None),
-        });
+    pub fn start(&self, profile_id: &str, purpose: Purpose) -> Arc<Run> {
+        let run = Run::new(self.last_id.fetch_add(1, Ordering::Relaxed) + 1, profile_id, purpose);
         let mut runs = lock(&self.runs);
         runs.push_front(run.clone());
         if runs.len() > MOST_RUNS
@@ -68,12 +65,27 @@ impl Runs {
         run
     }
 
+    /// A run that nobody watches, for its trace alone.
+    pub fn unlisted(&self) -> Arc<Run> {
+        Run::new(0, "", Purpose::Setup)
+    }
+
+    /// How the newest finished run of `flow` ended, with its steps.
+    pub fn last_ended(&self, profile_id: &str, flow: Flow) -> Option<(Result<()>, Vec<Step>)> {
+        let mut runs = self.of(profile_id).into_iter().filter(|run| run.purpose == Purpose::Flow(flow));
+        runs.find_map(|run| Some((lock(&run.state).result.clone()?, run.trace.steps())))
+    }
+
     pub(super) fn get(&self, id: u32) -> Result<Arc<Run>> {
         lock(&self.runs).iter().find(|run| run.id == id).cloned().ok_or_else(gone)
     }
 
     pub(super) fn of(&self, profile_id: &str) -> Vec<Arc<Run>> {
-        lock(&self.runs).iter().filter(|run| run.profile_id == profile_id).cloned().collect()
+        lock(&self.runs)
+            .iter()
+            .filter(|run| run.profile_id == profile_id && run.purpose != Purpose::Setup)
+            .cloned()
+            .collect()
     }
 
     pub fn is_waiting_on(&self, link: &str) -> bool {
@@ -105,6 +117,28 @@ impl Runs {
 }
 
 impl Run {
+    fn new(id: u32, profile_id: &str, purpose: Purpose) -> Arc<Self> {
+        let revision = watch::Sender::new(0);
+        let changed = revision.clone();
+        Arc::new(Self {
+            id,
+            purpose,
+            trace: Trace::watched(move || changed.send_modify(|revision| *revision += 1)),
+            profile_id: profile_id.to_owned(),
+            state: Mutex::default(),
+            revision,
+            cancel: watch::Sender::new(None),
+        })
+    }
+
+    pub fn reply(&self) -> Option<ApiReply> {
+        lock(&self.state).reply.clone()
+    }
+
+    pub fn token_ids(&self) -> Vec<u32> {
+        lock(&self.state).tokens.iter().map(|token| token.id).collect()
+    }
+
     pub(super) fn change(&self, edit: impl FnOnce(&mut State)) {
         edit(&mut lock(&self.state));
         self.revision.send_modify(|revision| *revision += 1);

@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
 use super::Flow;
-use super::record::Run;
+use super::record::{Purpose, Run};
 use crate::content::table;
 use crate::held::HeldTokens;
 use crate::{ApiReply, Problem, TokenSummary};
@@ -20,7 +20,8 @@ pub struct RunView {
     pub id: u32,
     /// Grows with every change; keep the view with the highest.
     pub revision: u32,
-    /// Null for a run of `call_api`.
+    pub kind: RunKind,
+    /// Null unless `kind` is `flow`.
     pub flow: Option<Flow>,
     pub status: RunStatus,
     pub waiting: Option<Waiting>,
@@ -33,6 +34,15 @@ pub struct RunView {
     pub token: Option<u32>,
     pub reply: Option<ApiReply>,
     pub problem: Option<Problem>,
+}
+
+/// `setup` is a Graph sign-in, a provision or a teardown; `runs` does not list those.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, TS)]
+#[serde(rename_all = "snake_case")]
+pub enum RunKind {
+    Flow,
+    Call,
+    Setup,
 }
 
 /// `done` means that the API answered, whatever its status.
@@ -146,6 +156,7 @@ impl Lane {
             Actor::Browser => "Browser",
             Actor::App => "This app",
             Actor::Entra => "Entra ID",
+            Actor::Graph => "Microsoft Graph",
             Actor::Api if flow == Some(Flow::Obo) => "Middle-tier API",
             Actor::Api => "API",
             Actor::Downstream => "Downstream API",
@@ -165,13 +176,19 @@ impl Run {
             Some(Err(problem)) if problem.code == "cancelled" => RunStatus::Cancelled,
             Some(Err(_)) => RunStatus::Failed,
         };
+        let (kind, flow) = match self.purpose {
+            Purpose::Flow(flow) => (RunKind::Flow, Some(flow)),
+            Purpose::Call => (RunKind::Call, None),
+            Purpose::Setup => (RunKind::Setup, None),
+        };
         RunView {
             id: self.id,
             revision,
-            flow: self.flow,
+            kind,
+            flow,
             status,
             waiting: state.waiting,
-            lanes: Lane::all(self.flow, &steps),
+            lanes: Lane::all(flow, &steps),
             steps: steps.into_iter().map(|step| StepView::new(step, held)).collect(),
             warnings: state.warnings,
             tokens: state.tokens,

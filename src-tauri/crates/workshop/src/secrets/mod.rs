@@ -16,7 +16,7 @@ use os_keyring::OsKeyring;
 use practice_file::PracticeFile;
 
 /// Which of a profile's client secrets.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Slot {
     Daemon,
     Api,
@@ -54,7 +54,7 @@ impl Slot {
 pub(crate) struct Secrets {
     given: BTreeMap<Slot, SecretString>,
     keyring: Option<OsKeyring>,
-    practice: PracticeFile,
+    pub practice: PracticeFile,
     /// What the keyring could not take.
     memory: Mutex<BTreeMap<String, SecretString>>,
     last_failure: Mutex<Option<String>>,
@@ -124,7 +124,10 @@ impl Secrets {
         for slot in Slot::ALL {
             self.set_client_secret(profile, slot, None).await?;
         }
-        self.remove(&entry(profile, crate::sign_in::ENTRY)).await
+        for seat in crate::sign_in::Seat::ALL {
+            self.remove(&entry(profile, seat.entry())).await?;
+        }
+        Ok(())
     }
 
     pub async fn get(&self, name: &str) -> Option<SecretString> {

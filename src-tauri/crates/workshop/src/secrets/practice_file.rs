@@ -14,13 +14,15 @@ use crate::{Home, Notices, Result};
 #[derive(Default, Serialize, Deserialize)]
 struct Contents {
     secrets: BTreeMap<String, String>,
+    /// The learner's own while a lab runs.
+    kept: Option<BTreeMap<String, String>>,
 }
 
 impl Stored for Contents {
     const FORMAT: u64 = 1;
 }
 
-pub(super) struct PracticeFile {
+pub(crate) struct PracticeFile {
     path: PathBuf,
     notices: Notices,
 }
@@ -35,12 +37,34 @@ impl PracticeFile {
     }
 
     pub fn set(&self, slot: Slot, secret: Option<SecretString>) -> Result<()> {
+        self.change(|contents| {
+            match secret {
+                Some(secret) => contents.secrets.insert(slot.key().to_owned(), secret.expose_secret().to_owned()),
+                None => contents.secrets.remove(slot.key()),
+            };
+        })
+    }
+
+    /// Keeps the learner's secrets, unless they are kept already, and starts without any.
+    pub fn set_aside(&self) -> Result<()> {
+        self.change(|contents| {
+            let current = std::mem::take(&mut contents.secrets);
+            contents.kept.get_or_insert(current);
+        })
+    }
+
+    pub fn bring_back(&self) -> Result<()> {
+        self.change(|contents| {
+            if let Some(kept) = contents.kept.take() {
+                contents.secrets = kept;
+            }
+        })
+    }
+
+    fn change(&self, edit: impl FnOnce(&mut Contents)) -> Result<()> {
         let _lock = files::lock_for_update(&self.path)?;
         let mut contents: Contents = self.notices.load(&self.path)?;
-        match secret {
-            Some(secret) => contents.secrets.insert(slot.key().to_owned(), secret.expose_secret().to_owned()),
-            None => contents.secrets.remove(slot.key()),
-        };
+        edit(&mut contents);
         Ok(files::save(&self.path, &contents)?)
     }
 }

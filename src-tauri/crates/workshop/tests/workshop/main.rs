@@ -2,8 +2,12 @@
 #![allow(clippy::unwrap_used)]
 
 mod calls;
+mod checklists;
+mod directory;
 mod flows;
+mod graph;
 mod harness;
 mod profiles;
+mod provision;
 mod refresh;
 mod state;

@@ -6,13 +6,17 @@ use crate::harness::*;
 async fn a_token_comes_from_the_cache_until_five_minutes_before_its_expiry() {
     let bench = Bench::new();
     let expires_at = bench.run(Flow::User, Mode::Fresh).await.tokens[0].expires_at.unwrap();
-    bench.workshop.move_practice_clock(expires_at - support::Clock::system().now() - 400).await.unwrap();
+    bench
+        .workshop
+        .use_control(Control::MoveClock { seconds: expires_at - support::Clock::system().now() - 400 })
+        .await
+        .unwrap();
     assert_eq!(
         labels(&bench.run(Flow::User, Mode::Cached).await),
         ["Token A from the cache", "GET /api/profile with Token A"]
     );
 
-    bench.workshop.move_practice_clock(101).await.unwrap();
+    bench.workshop.use_control(Control::MoveClock { seconds: 101 }).await.unwrap();
     let run = bench.run(Flow::User, Mode::Cached).await;
     assert!(labels(&run)[0].starts_with("Token A expires in "), "{:?}", labels(&run));
     assert_eq!(
@@ -41,7 +45,7 @@ async fn other_scopes_miss_the_cache_and_missing_consent_leads_to_the_browser() 
 async fn a_dead_refresh_token_leads_to_a_new_sign_in() {
     let bench = Bench::new();
     bench.run(Flow::User, Mode::Fresh).await;
-    bench.workshop.move_practice_clock(91 * 86_400).await.unwrap();
+    bench.workshop.use_control(Control::MoveClock { seconds: 91 * 86_400 }).await.unwrap();
     let run = bench.run(Flow::User, Mode::Cached).await;
     assert_eq!(labels(&run)[..3], ["Token A has expired", "Refresh token → new tokens", "Sign in again"]);
     assert_eq!((status(&run), bench.opened_links().len()), (200, 2));
@@ -74,7 +78,7 @@ async fn a_401_renews_the_token_once_in_every_flow() {
 async fn an_expired_held_token_is_renewed_before_the_call() {
     let bench = Bench::new();
     let token = bench.run(Flow::ClientCredentials, Mode::Fresh).await.token;
-    bench.workshop.move_practice_clock(7200).await.unwrap();
+    bench.workshop.use_control(Control::MoveClock { seconds: 7200 }).await.unwrap();
     let request = CallRequest { token, ..CallRequest::get(&bench.setting(PRACTICE, "api_url").await) };
     let run = bench.workshop.call_api(request).await.unwrap();
     let expected = ["Token A has expired", "Credential → app token", "GET /api/profile with Token B"];

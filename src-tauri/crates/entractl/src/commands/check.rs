@@ -1,0 +1,144 @@
+use std::fmt::Write;
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use clap::{Args, ValueEnum};
+use workshop::{
+    ChecklistStep, ChecklistView, Flow, Mode, Problem, Result, RunOptions, RunRequest, StepStatus, Then, Workshop,
+};
+
+use super::flow::watching;
+use crate::session::Session;
+use crate::{input, output};
+
+#[derive(Args)]
+pub struct Arguments {
+    /// m2m, user or obo
+    checklist: String,
+    /// Explain this step, and not the first one that is open
+    #[arg(long, value_name = "STEP")]
+    step: Option<String>,
+    /// Which way of doing the step to show
+    #[arg(long, default_value = "az")]
+    how: How,
+    /// First sign a user in, for the steps that need a user's token
+    #[arg(long)]
+    sign_in: bool,
+    /// First sign in to Microsoft Graph, to read a real tenant
+    #[arg(long)]
+    graph_sign_in: bool,
+    /// Keep an app's manifest as evidence for when Graph cannot be read
+    #[arg(long, value_name = "FILE")]
+    manifest: Vec<PathBuf>,
+    /// Set your own tick on a step; it does not make the step pass
+    #[arg(long, value_name = "STEP")]
+    tick: Vec<String>,
+    /// Clear your tick on a step
+    #[arg(long, value_name = "STEP")]
+    untick: Vec<String>,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum How {
+    Az,
+    Powershell,
+    Portal,
+}
+
+pub async fn run(session: &Session, arguments: Arguments) -> Result<ExitCode> {
+    let workshop = session.open()?;
+    for path in &arguments.manifest {
+        workshop.paste_manifest(input::text(path)?).await?;
+    }
+    for (steps, ticked) in [(&arguments.tick, true), (&arguments.untick, false)] {
+        for step in steps {
+            workshop.tick_step(step.clone(), ticked).await?;
+        }
+    }
+    if arguments.graph_sign_in {
+        sign_in_to_graph(workshop).await?;
+    }
+    if arguments.sign_in {
+        // A refusal is evidence too, so the check goes on either way.
+        let options = RunOptions { then: Then::Stop, ..RunOptions::default() };
+        let run = watching(workshop, workshop.run_flow_with(RunRequest::new(Flow::User, Mode::Fresh), options)).await?;
+        run.problem.iter().for_each(|problem| output::note(&format!("The sign-in failed. {problem}")));
+    }
+    let view = workshop.check(arguments.checklist, true).await?;
+    let open = || view.steps.iter().filter(|step| step.status != StepStatus::Pass);
+    let focus = match &arguments.step {
+        None => open().find(|step| step.status == StepStatus::Fail).or(open().next()),
+        Some(id) => Some(view.steps.iter().find(|step| step.id == *id).ok_or_else(|| {
+            let ids: Vec<&str> = view.steps.iter().map(|step| step.id.as_str()).collect();
+            Problem::invalid(
+                format!("This checklist has no step “{id}”."),
+                format!("Choose one of: {}.", ids.join(", ")),
+            )
+        })?),
+    };
+    session
+        .output
+        .result(&view, || overview(&view) + &focus.map(|step| detail(&view, step, arguments.how)).unwrap_or_default());
+    view.adopted.iter().for_each(|fact| output::note(&format!("Put into the profile: {} = {}", fact.name, fact.value)));
+    if let Some(problem) = &view.graph.problem {
+        let hint = if problem.code == "sign_in_needed" { "Add --graph-sign-in." } else { &problem.fix };
+        output::note(&format!("Microsoft Graph was not read. {} {hint}", problem.message));
+    }
+    Ok(output::status(open().next().is_none()))
+}
+
+pub(super) async fn sign_in_to_graph(workshop: &Workshop) -> Result<()> {
+    watching(workshop, workshop.graph_sign_in()).await?.problem.map_or(Ok(()), Err)
+}
+
+fn overview(view: &ChecklistView) -> String {
+    let summary = &view.checklist;
+    let mut text = format!("{}: {} of {} verified\n\n", summary.title, summary.verified, summary.total);
+    for (number, step) in (1..).zip(&view.steps) {
+        let status = match step.status {
+            StepStatus::Pass => "✓ pass   ",
+            StepStatus::Fail => "✗ fail   ",
+            StepStatus::Unknown => "? unknown",
+            StepStatus::Waiting => "· waiting",
+        };
+        let tick = if step.ticked { ", ticked by you" } else { "" };
+        writeln!(text, "{status} {number}. {} ({}{tick})\n{:13}{}", step.title, step.id, "", step.found).ok();
+    }
+    text
+}
+
+fn detail(view: &ChecklistView, step: &ChecklistStep, how: How) -> String {
+    let proof = step
+        .proof
+        .as_ref()
+        .and_then(|proof| proof.request.as_ref())
+        .map(|request| format!("{} {}", request.method, request.url));
+    let rows = [
+        ("Expected", Some(&step.expected)),
+        ("Found", Some(&step.found)),
+        ("Proof", proof.as_ref()),
+        ("Fix", Some(&step.fix)),
+    ];
+    let rows = output::filled(rows);
+    let commands = |sign_in: &str, commands: &str| format!("# Once in each terminal:\n{sign_in}\n\n{commands}");
+    let how = match (how, &step.portal) {
+        (_, None) => step.commands.az.clone(),
+        (How::Az, _) => commands(&view.sign_in.az, &step.commands.az),
+        (How::Powershell, _) => commands(&view.sign_in.powershell, &step.commands.powershell),
+        (How::Portal, Some(portal)) => {
+            let lines = [portal.path.join(" > ")]
+                .into_iter()
+                .chain(portal.link.clone())
+                .chain(portal.clicks.iter().map(|click| format!("- {click}")));
+            lines.collect::<Vec<_>>().join("\n")
+        }
+    };
+    let offers = [
+        step.note.clone(),
+        step.can_provision
+            .then(|| format!("`entractl provision --step {}` does it for you, after showing the plan.", step.id)),
+        step.wants_sign_in.then(|| "Add --sign-in to sign a user in first.".to_owned()),
+    ];
+    let offers: Vec<String> = offers.into_iter().flatten().collect();
+    format!("\n{}\n{}\n\n{rows}\n{how}\n\n{}", step.title, step.why, offers.join("\n"))
+}

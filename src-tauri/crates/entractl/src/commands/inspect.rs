@@ -1,0 +1,154 @@
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+
+use clap::Args;
+use serde_json::json;
+use token::{CheckStatus, Severity};
+use workshop::{Against, Explained, InspectRequest, Inspection, Lead, Problem, Result};
+
+use crate::session::Session;
+use crate::{input, output};
+
+#[derive(Args)]
+pub struct Arguments {
+    /// A token as you have it, a file with one, or - for standard input. The last two keep it out of your shell's history
+    #[arg(value_name = "TOKEN|FILE|-")]
+    token: String,
+    /// The tenant that must have issued it
+    #[arg(long, value_name = "ID")]
+    tenant: Option<String>,
+    /// The API that it must be for: its client ID or URI
+    #[arg(long, value_name = "ID")]
+    audience: Option<String>,
+    /// The scope that a user's token must have
+    #[arg(long, value_name = "S")]
+    require_scope: Option<String>,
+    /// The app role that it must have; given with a scope, only for an app-only token
+    #[arg(long, value_name = "R")]
+    require_role: Option<String>,
+    /// Judge it as of this time, in seconds since 1970
+    #[arg(long, value_name = "UNIX")]
+    at: Option<i64>,
+    /// Check the signature with this key set
+    #[arg(long, value_name = "FILE")]
+    jwks: Option<PathBuf>,
+    /// Fetch no signing keys
+    #[arg(long)]
+    offline: bool,
+    /// Where the text has several tokens, which one, counting from 0
+    #[arg(long, default_value_t = 0, value_name = "N")]
+    index: usize,
+}
+
+#[derive(Args)]
+pub struct ExplainArguments {
+    /// A log, reply, URL or page text, a file with one, or - for standard input
+    #[arg(value_name = "TEXT|-", required = true)]
+    text: Vec<String>,
+}
+
+pub async fn run(session: &Session, arguments: Arguments) -> Result<ExitCode> {
+    let Arguments { token, tenant, audience, require_scope: scope, require_role: role, at, jwks, offline, index } =
+        arguments;
+    let against = match (&tenant, &audience, &scope, &role) {
+        (None, None, None, None) if session.names_profile => Against::Profile,
+        (None, None, None, None) => Against::Auto,
+        _ => Against::Custom { tenant, audience, scope, role },
+    };
+    let is_file_name = [".txt", ".json", ".jwt", ".log", ".token"].iter().any(|ending| token.ends_with(ending))
+        || token.starts_with(['/', '.']);
+    let text = if is_file_name && token.len() < 300 { input::text(Path::new(&token))? } else { text_or_file(token)? };
+    let request =
+        InspectRequest { text, index, against, offline, at, jwks: jwks.as_deref().map(input::text).transpose()? };
+    let inspection = session.open()?.inspect(request).await?;
+    session.output.result(&inspection, || describe(&inspection));
+    Ok(output::status(!inspection.has_errors()))
+}
+
+pub async fn explain(session: &Session, arguments: ExplainArguments) -> Result<ExitCode> {
+    let text = text_or_file(arguments.text.join(" "))?;
+    if text.trim().is_empty() {
+        return Err(Problem::invalid("The text is empty.", "Give the whole error message."));
+    }
+    let errors = session.open()?.explain(text).await?;
+    let none = "No error that entractl knows is in this text. Give the whole message, with its code.";
+    let text = || if errors.is_empty() { none.to_owned() } else { errors.iter().map(describe_error).collect() };
+    session.output.result(&json!({ "errors": errors }), text);
+    Ok(ExitCode::SUCCESS)
+}
+
+fn text_or_file(argument: String) -> Result<String> {
+    let path = Path::new(&argument);
+    if argument == "-" || path.exists() { input::text(path) } else { Ok(argument) }
+}
+
+fn describe(inspection: &Inspection) -> String {
+    let mut text = String::new();
+    if let Some(explanation) = &inspection.explanation {
+        text += &format!("{}\n\n", explanation.sentence.iter().map(|span| span.text.as_str()).collect::<String>());
+        for claim in &explanation.claims {
+            let name = claim.display.as_ref().map(|name| format!(" ({name})")).unwrap_or_default();
+            text += &format!(
+                "{:<18} {}{name}\n{:<18}   {}\n",
+                claim.name,
+                claim.value.as_deref().unwrap_or("absent"),
+                "",
+                claim.meaning
+            );
+        }
+        text += "\n";
+    }
+    for check in &inspection.checks {
+        let mark = match check.status {
+            CheckStatus::Pass => "✓",
+            CheckStatus::Fail => "✗",
+            CheckStatus::NotChecked => "?",
+        };
+        text += &format!("{mark} {:<11} {}\n", format!("{:?}", check.id), check.message);
+    }
+    let expected: Vec<String> =
+        inspection.expected.iter().map(|fact| format!("{} {}", fact.name, fact.value)).collect();
+    let against = if expected.is_empty() {
+        "nothing; name an API with --audience or --profile".to_owned()
+    } else {
+        expected.join(", ")
+    };
+    text += &output::filled([
+        ("Judged against", Some(&against)),
+        ("Keys", Some(&inspection.signature_note)),
+        ("Stripped", Some(&inspection.stripped.join(", "))),
+        ("Tokens (--index)", Some(&inspection.choices.join(", ")).filter(|_| inspection.choices.len() > 1)),
+    ]);
+    for led in &inspection.findings {
+        let finding = &led.finding;
+        let level = match finding.severity {
+            Severity::Error => "Error",
+            Severity::Warning => "Warning",
+            Severity::Info => "Note",
+        };
+        let rows = [
+            ("  Expected", finding.expected.as_ref()),
+            ("  Found", finding.found.as_ref()),
+            ("  Fix", Some(&finding.fix)),
+        ];
+        let rows = output::filled(rows.into_iter().chain([("  Checklist", lead(&led.lead).as_ref())]));
+        text += &format!("\n{level} ({}): {}\n{rows}", finding.id, finding.message);
+    }
+    text
+}
+
+fn describe_error(Explained { error, lead: step }: &Explained) -> String {
+    let step = lead(step);
+    let details = error.details.iter().map(|detail| (detail.name.as_str(), Some(&detail.value)));
+    let rows = [
+        ("Fix", Some(&error.fix)),
+        ("Checklist", step.as_ref()),
+        ("Trace ID", error.trace_id.as_ref()),
+        ("Correlation ID", error.correlation_id.as_ref()),
+    ];
+    format!("{}: {}\n{}\n", error.code, error.cause, output::filled(rows.into_iter().chain(details)))
+}
+
+fn lead(lead: &Option<Lead>) -> Option<String> {
+    lead.as_ref().map(|lead| format!("entractl check {} --step {}", lead.checklist, lead.step))
+}

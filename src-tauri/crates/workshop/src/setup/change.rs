@@ -1,0 +1,298 @@
+//! The changes that would meet a requirement.
+
+use serde_json::{Value, json};
+
+use super::evidence::{Evidence, same_redirect};
+use super::party::Party;
+use super::requirement::{Requirement, rival_platform};
+use crate::Flow;
+use crate::objects::Edit;
+use crate::objects::{items, text};
+
+/// For this app's own redirect URI, where another platform has the plain one.
+const OWN_REDIRECT: &str = "http://localhost/entra-workshop";
+
+#[derive(Clone, Debug)]
+pub(super) enum Change {
+    Register(Party),
+    AddPrincipal(Party),
+    EnablePrincipal(Party),
+    /// With a description of the edit.
+    Edit(Party, Edit, String),
+    AddSecret(Party),
+    AssignRole,
+    /// Admin consent to the party's wanted scopes.
+    Grant(Party),
+    SetProfile(&'static str, String),
+    /// Not a change: the command that tries a flow, and with `true` calls its API.
+    Try(Flow, bool),
+}
+
+/// A value that a command looks up first, while we do not know it.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(super) enum Unknown {
+    ClientId(Party),
+    PrincipalId(Party),
+    RoleId,
+    /// Of the API that the party calls, by position among its wanted scopes.
+    ScopeId(Party, usize),
+}
+
+impl Unknown {
+    pub fn variable(&self) -> String {
+        let name = match self {
+            Self::ClientId(party) => format!("{}_id", party.word()),
+            Self::PrincipalId(party) => format!("{}_sp", party.word()),
+            Self::RoleId => "role_id".to_owned(),
+            Self::ScopeId(party, index) => format!("{}_scope_{}", party.resource().word(), index + 1),
+        };
+        name.to_ascii_uppercase()
+    }
+
+    /// Stands for the value inside any text, until a command puts its variable there.
+    pub fn marker(&self) -> String {
+        format!("<{}>", self.variable())
+    }
+
+    /// The value if it is known, and otherwise its marker.
+    pub fn or_known(&self, evidence: &Evidence) -> String {
+        let id = |object: &Value| object["id"].as_str().map(str::to_owned);
+        let known = match *self {
+            Self::ClientId(party) => evidence.client_id(party),
+            Self::PrincipalId(party) => id(evidence.principal(party)),
+            Self::RoleId => evidence.role().and_then(id),
+            Self::ScopeId(party, index) => evidence
+                .wanted_scopes(party)
+                .get(index)
+                .and_then(|name| id(evidence.exposed_scope(party.resource(), name)?)),
+        };
+        known.unwrap_or_else(|| self.marker())
+    }
+}
+
+impl Requirement {
+    pub(super) fn changes(self, evidence: &Evidence) -> Vec<Change> {
+        let api = evidence.app(Party::Api);
+        let profile = &evidence.profile;
+        match self {
+            Self::Registered(party) => {
+                match evidence.client_id(party).filter(|_| evidence.of(party).mix_up.is_some()) {
+                    Some(client_id) => vec![Change::SetProfile(party.key(), client_id)],
+                    None if evidence.is_managed_identity(party) => Vec::new(),
+                    None => vec![Change::Register(party)],
+                }
+            }
+            Self::Principal(party) | Self::Credential(party) if evidence.is_managed_identity(party) => Vec::new(),
+            Self::Principal(party) if evidence.principal(party)["accountEnabled"] == false => {
+                vec![Change::EnablePrincipal(party)]
+            }
+            Self::Principal(party) => vec![Change::AddPrincipal(party)],
+            Self::IdentifierUri => {
+                let edit = Edit::put(
+                    "/identifierUris",
+                    evidence.api_uri(&Unknown::ClientId(Party::Api).marker()).into(),
+                    None,
+                );
+                vec![Change::Edit(Party::Api, edit, "Set the Application ID URI".to_owned())]
+            }
+            Self::AppRole => vec![app_role(api, &profile.required_role)],
+            Self::TokenVersion => {
+                let edit = Edit::set(api, "/api/requestedAccessTokenVersion", 2.into());
+                vec![Change::Edit(Party::Api, edit, "Set requestedAccessTokenVersion to 2".to_owned())]
+            }
+            Self::Scope => vec![scope(evidence, &profile.required_scope)],
+            Self::Credential(party) => vec![Change::AddSecret(party)],
+            Self::RoleAssigned => vec![Change::AssignRole],
+            Self::Platform if rival_platform(evidence).is_some() => own_redirect(evidence),
+            Self::Platform => {
+                let edit = Edit::set(evidence.app(Party::Client), "/isFallbackPublicClient", true.into());
+                vec![Change::Edit(Party::Client, edit, "Allow public client flows".to_owned())]
+            }
+            Self::RedirectUri if rival_platform(evidence).is_some() => own_redirect(evidence),
+            Self::RedirectUri => vec![redirect(evidence, evidence.redirect_uri())],
+            Self::Permission(party) => permissions(evidence, party),
+            Self::Consent(party) => vec![Change::Grant(party)],
+            Self::Token(flow) => vec![Change::Try(flow, false)],
+            Self::Call(flow) => vec![Change::Try(flow, true)],
+        }
+    }
+}
+
+impl Change {
+    /// The same before and after the apps exist, so that a confirmed plan can be recognised.
+    pub fn describe(&self, evidence: &Evidence) -> String {
+        let name = |party: &Party| evidence.name(*party);
+        match self {
+            Self::Register(party) => format!("Register {}, and put its client ID in the profile", name(party)),
+            Self::AddPrincipal(party) => format!("Create the service principal of {}", name(party)),
+            Self::EnablePrincipal(party) => format!("Enable the service principal of {}", name(party)),
+            Self::Edit(party, _, what) => format!("{what} on {}", name(party)),
+            Self::AddSecret(party) => {
+                format!("Add a client secret to {} that lasts 90 days, and keep it for the profile", name(party))
+            }
+            Self::AssignRole => evidence.fill("Assign the role {role} of {api} to {daemon}"),
+            Self::Grant(party) => {
+                let scopes = evidence.wanted_scopes(*party).join(", ");
+                format!("Consent for all users to {} using {scopes} of {}", name(party), name(&party.resource()))
+            }
+            Self::SetProfile(key, value) => format!("Set {key} in the profile to {value}"),
+            Self::Try(..) => String::new(),
+        }
+    }
+
+    /// The Graph permission that making it takes.
+    pub fn permission(&self) -> Option<&'static str> {
+        match self {
+            Self::SetProfile(..) | Self::Try(..) => None,
+            Self::AssignRole => Some("AppRoleAssignment.ReadWrite.All"),
+            Self::Grant(_) => Some("DelegatedPermissionGrant.ReadWrite.All"),
+            _ => Some("Application.ReadWrite.All"),
+        }
+    }
+}
+
+/// One Graph request, which is either printed or sent.
+pub(super) struct Call {
+    pub method: &'static str,
+    pub path: String,
+    pub body: Value,
+}
+
+impl Change {
+    /// `None` for what is not done through Graph.
+    pub fn call(&self, evidence: &Evidence) -> Option<Call> {
+        let principal = |party: &Party| Unknown::PrincipalId(*party).or_known(evidence);
+        let client_id = |party: &Party| Unknown::ClientId(*party).or_known(evidence);
+        let app = |party: &Party| match evidence.app(*party)["id"].as_str() {
+            Some(id) => format!("/applications/{id}"),
+            None => format!("/applications(appId='{}')", client_id(party)),
+        };
+        let (method, path, body) = match self {
+            Self::Register(party) => {
+                // Left out, the audience would default to every Microsoft account.
+                let body =
+                    json!({"displayName": party.usual_name(&evidence.profile), "signInAudience": "AzureADMyOrg"});
+                ("POST", "/applications".to_owned(), body)
+            }
+            Self::AddPrincipal(party) => ("POST", "/servicePrincipals".to_owned(), json!({"appId": client_id(party)})),
+            Self::EnablePrincipal(party) => {
+                ("PATCH", format!("/servicePrincipals/{}", principal(party)), json!({"accountEnabled": true}))
+            }
+            Self::Edit(party, edit, _) => ("PATCH", app(party), edit.patch(evidence.app(*party))),
+            Self::AddSecret(party) => {
+                let body = json!({"passwordCredential": {"displayName": "Entra Workshop", "endDateTime": secret_end(evidence)}});
+                ("POST", format!("{}/addPassword", app(party)), body)
+            }
+            Self::AssignRole => {
+                let (holder, api) = (principal(&Party::Daemon), principal(&Party::Api));
+                let body =
+                    json!({"principalId": holder, "resourceId": api, "appRoleId": Unknown::RoleId.or_known(evidence)});
+                ("POST", format!("/servicePrincipals/{api}/appRoleAssignedTo"), body)
+            }
+            // A client has one tenant-wide grant for each API, so an existing one is widened.
+            Self::Grant(party) => match tenant_wide_grant(evidence, *party) {
+                Some(grant) => {
+                    let scope = flows::scopes::parse(&format!(
+                        "{} {}",
+                        text(grant, "scope"),
+                        evidence.wanted_scopes(*party).join(" ")
+                    ));
+                    (
+                        "PATCH",
+                        format!("/oauth2PermissionGrants/{}", text(grant, "id")),
+                        json!({"scope": scope.join(" ")}),
+                    )
+                }
+                None => {
+                    let body = json!({
+                        "clientId": principal(party), "consentType": "AllPrincipals", "resourceId": principal(&party.resource()),
+                        "scope": evidence.wanted_scopes(*party).join(" "),
+                    });
+                    ("POST", "/oauth2PermissionGrants".to_owned(), body)
+                }
+            },
+            Self::SetProfile(..) | Self::Try(..) => return None,
+        };
+        Some(Call { method, path, body })
+    }
+}
+
+pub(super) fn tenant_wide_grant(evidence: &Evidence, party: Party) -> Option<&Value> {
+    let api = &evidence.principal(party.resource())["id"];
+    evidence.granted(party).iter().find(|grant| grant["consentType"] == "AllPrincipals" && grant["resourceId"] == *api)
+}
+
+/// A whole day, so that a printed command does not change from one look to the next.
+pub(super) fn secret_end(evidence: &Evidence) -> String {
+    let end = jiff::Timestamp::from_second(evidence.now.saturating_add(90 * 86_400)).unwrap_or(jiff::Timestamp::MAX);
+    end.strftime("%FT00:00:00Z").to_string()
+}
+
+fn app_role(api: &Value, value: &str) -> Change {
+    let before = items(api, "/appRoles").iter().find(|role| text(role, "value").eq_ignore_ascii_case(value));
+    let mut role = before.cloned().unwrap_or_else(|| {
+        json!({"id": stable_id("role", value), "displayName": value, "description": "Call the API as a service", "allowedMemberTypes": []})
+    });
+    let mut members = items(&role, "/allowedMemberTypes").to_vec();
+    if !members.contains(&"Application".into()) {
+        members.push("Application".into());
+    }
+    (role["allowedMemberTypes"], role["value"], role["isEnabled"]) = (members.into(), value.into(), true.into());
+    let what =
+        if before.is_some() { format!("Correct the app role {value}") } else { format!("Create the app role {value}") };
+    Change::Edit(Party::Api, Edit::put("/appRoles", role, before), what)
+}
+
+fn scope(evidence: &Evidence, value: &str) -> Change {
+    let before = evidence.exposed_scope(Party::Api, value);
+    let mut scope = before.cloned().unwrap_or_else(|| {
+        json!({
+            "id": stable_id("scope", value), "type": "User",
+            "adminConsentDisplayName": "Call the API as the user", "adminConsentDescription": "Lets the app call the API as the signed-in user.",
+        })
+    });
+    (scope["value"], scope["isEnabled"]) = (value.into(), true.into());
+    let what =
+        if before.is_some() { format!("Correct the scope {value}") } else { format!("Expose the scope {value}") };
+    Change::Edit(Party::Api, Edit::put("/api/oauth2PermissionScopes", scope, before), what)
+}
+
+fn redirect(evidence: &Evidence, uri: &str) -> Change {
+    let registered = items(evidence.app(Party::Client), "/publicClient/redirectUris");
+    let before = registered.iter().find(|known| known.as_str().is_some_and(|known| same_redirect(known, uri)));
+    let edit = Edit::put("/publicClient/redirectUris", before.cloned().unwrap_or_else(|| uri.into()), before);
+    Change::Edit(Party::Client, edit, format!("Add the desktop redirect URI {uri}"))
+}
+
+/// Moving the URI could break the app that uses it, so ours gets a path of its own.
+fn own_redirect(evidence: &Evidence) -> Vec<Change> {
+    vec![redirect(evidence, OWN_REDIRECT), Change::SetProfile("redirect_uri", OWN_REDIRECT.to_owned())]
+}
+
+fn permissions(evidence: &Evidence, party: Party) -> Vec<Change> {
+    let resource = Unknown::ClientId(party.resource()).or_known(evidence);
+    let listed = evidence.listed_permissions(party);
+    let mut wanted: Vec<(Value, String)> = evidence
+        .wanted_scopes(party)
+        .into_iter()
+        .enumerate()
+        .map(|(index, name)| (json!({"id": Unknown::ScopeId(party, index).or_known(evidence), "type": "Scope"}), name))
+        .collect();
+    if wanted.iter().any(|(access, _)| !listed.contains(&access)) {
+        wanted.retain(|(access, _)| !listed.contains(&access));
+    }
+    let change = |(access, name)| {
+        Change::Edit(
+            party,
+            Edit::Permit { resource: resource.clone(), access },
+            format!("List the delegated permission {name}"),
+        )
+    };
+    wanted.into_iter().map(change).collect()
+}
+
+/// The ID of a role or scope only has to be unique within its app. Deriving it keeps the printed
+/// commands the same from one look to the next.
+fn stable_id(kind: &str, value: &str) -> String {
+    uuid::Uuid::new_v5(&uuid::Uuid::NAMESPACE_OID, format!("entra-workshop {kind} {value}").as_bytes()).to_string()
+}

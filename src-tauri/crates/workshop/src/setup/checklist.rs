@@ -1,0 +1,285 @@
+//! Checks a checklist, and describes each step for the window and `entractl check`.
+
+use serde::Serialize;
+use token::Tone;
+use ts_rs::TS;
+
+use super::access::GraphAccess;
+use super::commands::{self, Scripts};
+use super::evidence::{Evidence, EvidenceSource};
+use super::party::Party;
+use super::progress::Progress;
+use super::requirement::{Requirement, Verdict};
+use super::steps::{self, CONTENT, Checklist, Page, Step};
+use crate::objects::{items, text};
+use crate::target::Target;
+use crate::{Fact, Flow, ProfileDraft, Result, Section, StepView, Workshop};
+
+#[derive(Clone, Debug, Serialize, TS)]
+pub struct ChecklistSummary {
+    pub id: String,
+    pub title: String,
+    pub summary: String,
+    pub tone: Tone,
+    /// How many steps passed when they were last checked.
+    pub verified: usize,
+    pub total: usize,
+}
+
+#[derive(Clone, Debug, Serialize, TS)]
+pub struct ChecklistView {
+    pub checklist: ChecklistSummary,
+    pub steps: Vec<ChecklistStep>,
+    pub graph: GraphAccess,
+    /// The commands that sign each tool in, to run once before any step's.
+    pub sign_in: Scripts,
+    /// Values that this check found and put into the profile, by the field's label.
+    pub adopted: Vec<Fact>,
+    pub manifests: Vec<PastedManifest>,
+    /// How often to check while the checklist is on screen.
+    pub poll_seconds: u32,
+}
+
+#[derive(Clone, Debug, Serialize, TS)]
+pub struct PastedManifest {
+    pub name: String,
+    pub pasted_at: i64,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, TS)]
+#[serde(rename_all = "snake_case")]
+pub enum StepStatus {
+    Pass,
+    Fail,
+    Unknown,
+    Waiting,
+}
+
+/// In `why`, `expected`, `note` and `clicks`, backticks mark code.
+#[derive(Clone, Debug, Serialize, TS)]
+pub struct ChecklistStep {
+    pub id: String,
+    pub title: String,
+    pub why: String,
+    pub note: Option<String>,
+    pub status: StepStatus,
+    /// The user's own tick, which is no evidence and never changes `status`.
+    pub ticked: bool,
+    pub expected: String,
+    pub found: String,
+    /// Empty for a step that passes.
+    pub fix: String,
+    pub source: Option<EvidenceSource>,
+    /// The request that `found` comes from.
+    pub proof: Option<StepView>,
+    /// The Graph permission without which the step is `unknown`.
+    pub missing_permission: Option<String>,
+    /// Whether "do it for me" has something to do.
+    pub can_provision: bool,
+    /// Whether signing a user in would move the step on.
+    pub wants_sign_in: bool,
+    pub portal: Option<Portal>,
+    pub commands: Scripts,
+}
+
+/// How to do a step by clicking.
+#[derive(Clone, Debug, Serialize, TS)]
+pub struct Portal {
+    pub path: Vec<String>,
+    pub clicks: Vec<String>,
+    /// Into the admin center; null for the practice tenant, whose Directory screen has the same pages.
+    pub link: Option<String>,
+    /// Null until the app is registered.
+    pub client_id: Option<String>,
+    pub section: Section,
+}
+
+impl Workshop {
+    /// The checklists, with the active profile's progress as it was last seen.
+    pub async fn checklists(&self) -> Result<Vec<ChecklistSummary>> {
+        let progress = self.progress(&self.active_profile()?)?;
+        Ok(CONTENT.checklists.iter().map(|checklist| summary(checklist, &progress)).collect())
+    }
+
+    /// Checks every step. Flows are tried anew if anything has changed, or with `again`.
+    pub async fn check(&self, checklist: String, again: bool) -> Result<ChecklistView> {
+        let checklist = steps::checklist(&checklist)?;
+        let requirements = steps::requirements(&checklist.steps)?;
+        let mut target = self.target().await?;
+        let progress = self.progress(&target.profile)?;
+        let graph = self.graph_for_reading(&target).await;
+        let mut evidence = self.gather(&target, &graph, &requirements, &progress).await;
+        let adopted = self.adopt(&evidence).await?;
+        if !adopted.is_empty() {
+            target = self.target().await?;
+            evidence = self.gather(&target, &graph, &requirements, &progress).await;
+        }
+        for requirement in &requirements {
+            if let Requirement::Token(flow) = *requirement {
+                let probe = self.probe(&target, &evidence, flow, again).await;
+                evidence.probes.insert(flow, probe);
+            }
+        }
+        let mut steps: Vec<ChecklistStep> = Vec::new();
+        for id in &checklist.steps {
+            steps.push(self.describe(&target, &evidence, id, &steps, progress.ticked.contains(id))?);
+        }
+        self.change_progress(&target.profile, |progress| {
+            progress.verified.retain(|id| !checklist.steps.contains(id));
+            progress
+                .verified
+                .extend(steps.iter().filter(|step| step.status == StepStatus::Pass).map(|step| step.id.clone()));
+        })?;
+        let manifests = progress.manifests.values();
+        Ok(ChecklistView {
+            checklist: summary(checklist, &self.progress(&target.profile)?),
+            steps,
+            graph: self.graph_access(&target, &graph).await,
+            sign_in: commands::sign_in(&target),
+            adopted,
+            manifests: manifests
+                .map(|m| PastedManifest { name: text(&m.app, "displayName").into(), pasted_at: m.pasted_at })
+                .collect(),
+            poll_seconds: if url::Url::parse(target.issuer.authority().as_str())
+                .is_ok_and(|url| flows::is_loopback(&url))
+            {
+                2
+            } else {
+                15
+            },
+        })
+    }
+
+    /// Puts what the directory showed into the profile's empty fields.
+    async fn adopt(&self, evidence: &Evidence) -> Result<Vec<Fact>> {
+        let (stored, mut values) = (self.active_profile()?, std::collections::BTreeMap::new());
+        for party in Party::OWN.into_iter().filter(|party| evidence.profile.field(party.key()).is_empty()) {
+            values.extend(evidence.client_id(party).map(|id| (party.key().to_owned(), id)));
+        }
+        let uris = items(evidence.app(Party::Api), "/identifierUris");
+        let has_expected =
+            uris.iter().filter_map(|uri| uri.as_str()).any(|uri| uri.eq_ignore_ascii_case(&evidence.api_uri("")));
+        if let Some(uri) = uris.first().and_then(|uri| uri.as_str())
+            && !has_expected
+            && stored.scope.is_empty()
+            && stored.app_scope.is_empty()
+        {
+            values.insert("scope".to_owned(), format!("{uri}/{}", evidence.profile.required_scope));
+            values.insert("app_scope".to_owned(), format!("{uri}/.default"));
+        }
+        let label = |key: &str| crate::profile_fields().find(|field| field.key == key).map_or("", |field| &field.label);
+        let adopted: Vec<Fact> = values.iter().map(|(key, value)| Fact::new(label(key), value)).collect();
+        if !adopted.is_empty() {
+            self.save_profile(Some(stored.name), ProfileDraft { values }).await?;
+        }
+        Ok(adopted)
+    }
+
+    fn describe(
+        &self,
+        target: &Target,
+        evidence: &Evidence,
+        id: &str,
+        earlier: &[ChecklistStep],
+        ticked: bool,
+    ) -> Result<ChecklistStep> {
+        let step = steps::step(id)?;
+        let verdicts: Vec<(Requirement, Verdict)> = step.requires.iter().map(|&r| (r, r.judge(evidence))).collect();
+        let is_met = |verdict: &Verdict| verdict.as_ref().is_ok_and(|seen| seen.value.met);
+        let open: Vec<&(Requirement, Verdict)> = verdicts.iter().filter(|(_, verdict)| !is_met(verdict)).collect();
+        // What fails says more than what is unknown; where all is met, the last requirement sums it up.
+        let deciding = open.iter().copied().find(|(_, verdict)| verdict.is_ok()).or(open.first().copied());
+        let (_, verdict) = deciding.unwrap_or(&verdicts[verdicts.len() - 1]);
+        let to_print: Vec<Requirement> =
+            if open.is_empty() { step.requires.clone() } else { open.iter().map(|(r, _)| *r).collect() };
+        let changes: Vec<_> = to_print.iter().flat_map(|requirement| requirement.changes(evidence)).collect();
+        let mut view = ChecklistStep {
+            id: id.to_owned(),
+            title: evidence.fill(&step.title),
+            why: evidence.fill(&step.why),
+            note: step.note.as_ref().map(|note| evidence.fill(note)),
+            status: StepStatus::Waiting,
+            ticked,
+            expected: evidence.fill(&step.expected),
+            found: String::new(),
+            fix: evidence.fill(&step.fix),
+            source: None,
+            proof: None,
+            missing_permission: None,
+            can_provision: open.iter().any(|(requirement, _)| requirement.is_changeable(evidence)),
+            wants_sign_in: false,
+            portal: step.page.map(|page| portal(evidence, step, page)),
+            commands: commands::scripts(target, evidence, &changes),
+        };
+        match (blocker(step, earlier), verdict) {
+            (Some((number, blocker)), _) => {
+                view.found = format!("Waits for step {number}");
+                view.fix = format!("First: {}.", blocker.title);
+                return Ok(view);
+            }
+            (None, Ok(seen)) => {
+                view.status = if seen.value.met { StepStatus::Pass } else { StepStatus::Fail };
+                view.found = seen.value.found.clone();
+                view.fix = if seen.value.met { String::new() } else { seen.value.fix.clone().unwrap_or(view.fix) };
+                view.source = Some(seen.proof.source);
+                view.proof = seen.proof.step.clone().map(|step| StepView::new(step, &self.held));
+            }
+            (None, Err(gap)) => {
+                view.status = StepStatus::Unknown;
+                view.found = format!("Not checked. {}", gap.reason);
+                view.missing_permission = gap.permission.map(str::to_owned);
+                if let Some(permission) = gap.permission {
+                    view.fix = format!(
+                        "To check it, sign in to Graph with {permission}, or paste the app's manifest. {}",
+                        view.fix
+                    );
+                }
+            }
+        }
+        let needs_user = |r: &Requirement| {
+            matches!(r, Requirement::Token(Flow::User | Flow::Obo) | Requirement::Consent(Party::Client))
+        };
+        view.wants_sign_in = open.iter().any(|(requirement, _)| needs_user(requirement));
+        Ok(view)
+    }
+}
+
+/// The failing step, with its number, that `step` waits for directly or through others.
+fn blocker<'a>(step: &Step, earlier: &'a [ChecklistStep]) -> Option<(usize, &'a ChecklistStep)> {
+    earlier.iter().enumerate().filter(|(_, other)| step.needs.contains(&other.id)).find_map(
+        |(index, other)| match other.status {
+            StepStatus::Fail => Some((index + 1, other)),
+            StepStatus::Waiting => blocker(&CONTENT.steps[&other.id], earlier),
+            StepStatus::Pass | StepStatus::Unknown => None,
+        },
+    )
+}
+
+fn portal(evidence: &Evidence, step: &Step, Page { party, section }: Page) -> Portal {
+    let client_id = evidence.client_id(party);
+    let blade = match &client_id {
+        Some(id) => format!("ApplicationMenuBlade/~/{}/appId/{id}", section.title_and_blade().1),
+        None => "CreateApplicationBlade".to_owned(),
+    };
+    let center = evidence.profile.cloud.admin_center_url();
+    Portal {
+        path: ["Entra ID", "App registrations", &evidence.name(party), section.title_and_blade().0]
+            .map(str::to_owned)
+            .into(),
+        clicks: step.clicks.iter().map(|click| evidence.fill(click)).collect(),
+        link: center.map(|center| format!("{center}/#view/Microsoft_AAD_RegisteredApps/{blade}")),
+        client_id,
+        section,
+    }
+}
+
+fn summary(checklist: &Checklist, progress: &Progress) -> ChecklistSummary {
+    ChecklistSummary {
+        id: checklist.id.clone(),
+        title: checklist.title.clone(),
+        summary: checklist.summary.clone(),
+        tone: if checklist.delegated { Tone::Scp } else { Tone::Roles },
+        verified: checklist.steps.iter().filter(|id| progress.verified.contains(*id)).count(),
+        total: checklist.steps.len(),
+    }
+}

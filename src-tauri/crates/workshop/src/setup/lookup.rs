@@ -1,0 +1,174 @@
+//! Gathers evidence from Microsoft Graph, and from pasted manifests where Graph cannot be read.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use flows::{ExposeSecret, Graph};
+use serde_json::Value;
+
+use super::evidence::*;
+use super::party::Party;
+use super::progress::Progress;
+use super::requirement::Requirement;
+use crate::objects::{equals, text};
+use crate::profile::Profile;
+use crate::sign_in::Seat;
+use crate::target::Target;
+use crate::{Problem, Result, Slot, Workshop};
+
+impl Workshop {
+    /// Reads what `requirements` concern. `graph` is the way in, or why there is none.
+    pub(super) async fn gather(
+        &self,
+        target: &Target,
+        graph: &Result<Graph>,
+        requirements: &[Requirement],
+        progress: &Progress,
+    ) -> Evidence {
+        let wanted: BTreeSet<Party> = requirements.iter().flat_map(|requirement| requirement.parties()).collect();
+        let profile = &target.profile;
+        let mut facts = BTreeMap::new();
+        for party in [Party::Api, Party::Daemon, Party::Client, Party::Downstream] {
+            let mut found = match graph {
+                Ok(graph) if wanted.contains(&party) => Lookup { graph, profile }.facts(party).await,
+                Ok(_) => unread(),
+                Err(problem) => Facts::unknown(&no_access(problem)),
+            };
+            if let (Err(_), Some(manifest)) = (&found.app, progress.manifests.get(&profile.field(party.key()))) {
+                let proof = Proof { source: EvidenceSource::Manifest, step: None };
+                found.app = Ok(Seen { value: manifest.app.clone(), proof });
+            }
+            facts.insert(party, found);
+        }
+        let mut secret_hints = BTreeMap::new();
+        for slot in Slot::ALL {
+            let secret = self.client_secret(target, slot, &profile.field(slot.client_key())).await.ok();
+            secret_hints.extend(secret.map(|secret| (slot, secret.expose_secret().chars().take(3).collect())));
+        }
+        let user = self.saved_sign_in(target, Seat::User).await;
+        Evidence {
+            profile: profile.clone(),
+            facts,
+            secret_hints,
+            user: user.and_then(|saved| Some(saved.account.id.split_once('.')?.0.to_owned())),
+            probes: BTreeMap::new(),
+            now: target.clock.now(),
+        }
+    }
+}
+
+fn no_access(problem: &Problem) -> Gap {
+    let is_permission = ["sign_in_needed", "missing_setting", "refused"].contains(&problem.code);
+    let reason =
+        if is_permission { "The app is not signed in to Microsoft Graph.".to_owned() } else { problem.message.clone() };
+    Gap { reason, permission: is_permission.then_some(APPLICATION_READ) }
+}
+
+struct Lookup<'a> {
+    graph: &'a Graph,
+    profile: &'a Profile,
+}
+
+impl Lookup<'_> {
+    async fn facts(&self, party: Party) -> Facts {
+        let found = if party == Party::Downstream { self.downstream().await } else { self.own(party).await };
+        let mut facts = found.unwrap_or_else(|gap| Facts::unknown(&gap));
+        if let (Ok(principal), true) = (&facts.principal, party != Party::Downstream) {
+            facts.granted = match (principal.value["id"].as_str(), party) {
+                (None, _) => Ok(Seen { value: Vec::new(), proof: principal.proof.clone() }),
+                (Some(id), Party::Daemon) => {
+                    self.list(&format!("/servicePrincipals/{id}/appRoleAssignments"), None, APPLICATION_READ).await
+                }
+                (Some(id), _) => {
+                    self.list("/oauth2PermissionGrants", Some(equals("clientId", id)), DIRECTORY_READ).await
+                }
+            };
+        }
+        facts
+    }
+
+    async fn own(&self, party: Party) -> std::result::Result<Facts, Gap> {
+        let given = self.profile.field(party.key());
+        if flows::is_guid(&given) {
+            let facts = self.by_client_id(&given).await?;
+            let exists = [&facts.app, &facts.principal]
+                .iter()
+                .any(|known| known.as_ref().is_ok_and(|seen| !seen.value.is_null()));
+            if exists {
+                return Ok(facts);
+            }
+            for (path, kind) in
+                [("applications", "application object ID"), ("servicePrincipals", "service principal ID")]
+            {
+                let object =
+                    self.graph.get(&format!("/{path}/{given}")).await.map_err(|error| gap(error, APPLICATION_READ))?;
+                if let Some(object) = object {
+                    let (name, client_id) = (text(&object, "displayName"), text(&object, "appId"));
+                    let mix_up = format!("The profile has the {kind} of {name}. Its client ID is {client_id}");
+                    return Ok(Facts { mix_up: Some(mix_up), ..self.by_client_id(client_id).await? });
+                }
+            }
+        }
+        let name = party.usual_name(self.profile);
+        let Seen { value: named, proof } =
+            self.list("/applications", Some(equals("displayName", &name)), APPLICATION_READ).await?;
+        let not_here = Some(format!("No registration in this tenant has the ID {given}")).filter(|_| !given.is_empty());
+        if let [only] = &named[..] {
+            let client_id = text(only, "appId");
+            let mix_up = not_here.map(|not_here| format!("{not_here}. The one named {name} has {client_id}"));
+            return Ok(Facts { mix_up, ..self.by_client_id(client_id).await? });
+        }
+        if !named.is_empty() {
+            let reason =
+                format!("{} registrations are named {name}. Put the client ID of yours in the profile.", named.len());
+            return Err(Gap { reason, permission: None });
+        }
+        let nothing = Ok(Seen { value: Value::Null, proof });
+        Ok(Facts { app: nothing.clone(), principal: nothing, mix_up: not_here, ..unread() })
+    }
+
+    async fn downstream(&self) -> std::result::Result<Facts, Gap> {
+        let resource = downstream_resource(self.profile);
+        if flows::is_guid(&resource) {
+            return self.by_client_id(&resource).await;
+        }
+        let by_uri = format!("servicePrincipalNames/any(name:name eq {})", Graph::literal(&resource));
+        let principal = self.first("/servicePrincipals", by_uri).await?;
+        match principal.value["appId"].as_str() {
+            Some(client_id) => self.by_client_id(client_id).await,
+            None => Ok(Facts { app: Ok(principal.clone()), principal: Ok(principal), ..unread() }),
+        }
+    }
+
+    async fn by_client_id(&self, client_id: &str) -> std::result::Result<Facts, Gap> {
+        let app = self.first("/applications", equals("appId", client_id)).await?;
+        Ok(Facts {
+            app: Ok(app),
+            principal: self.first("/servicePrincipals", equals("appId", client_id)).await,
+            ..unread()
+        })
+    }
+
+    async fn first(&self, path: &str, filter: String) -> Known<Value> {
+        let Seen { value, proof } = self.list(path, Some(filter), APPLICATION_READ).await?;
+        Ok(Seen { value: value.into_iter().next().unwrap_or_default(), proof })
+    }
+
+    async fn list(&self, path: &str, filter: Option<String>, permission: &'static str) -> Known<Vec<Value>> {
+        let value = self.graph.list(path, filter.as_deref()).await.map_err(|error| gap(error, permission))?;
+        Ok(Seen { value, proof: Proof { source: EvidenceSource::Graph, step: self.graph.trace.steps().pop() } })
+    }
+}
+
+fn unread() -> Facts {
+    Facts::unknown(&Gap { reason: "It was not looked up.".to_owned(), permission: None })
+}
+
+fn gap(error: flows::Error, permission: &'static str) -> Gap {
+    match error {
+        flows::Error::Graph { status: 403, .. } => Gap {
+            reason: "Microsoft Graph does not let this sign-in read it.".to_owned(),
+            permission: Some(permission),
+        },
+        error => Gap { reason: error.to_string(), permission: None },
+    }
+}

@@ -1,0 +1,123 @@
+//! Tries a flow for a checklist, without ever opening a browser.
+
+use std::collections::BTreeMap;
+use std::hash::{DefaultHasher, Hash, Hasher};
+use std::time::{Duration, Instant};
+
+use flows::{Actor, Step};
+use token::{Check, Decoded};
+
+use super::evidence::Evidence;
+use super::party::Party;
+use crate::run::{Job, Want, source_of};
+use crate::target::Target;
+use crate::{ApiReply, Flow, Mode, Problem, Result, RunOptions, RunRequest, Workshop};
+
+/// Entra refuses a client that repeats a request 15 times in five minutes (AADSTS50196), so while
+/// nothing else has changed, a flow is tried again only this often.
+const RETRY_AFTER: Duration = Duration::from_secs(45);
+
+#[derive(Clone)]
+pub(super) struct Probe {
+    pub issued: Result<Issued>,
+    /// The flow that was refused: for on-behalf-of it can be the user's.
+    pub failed_flow: Flow,
+    pub token_step: Option<Step>,
+    pub call: Result<ApiReply>,
+    pub call_step: Option<Step>,
+}
+
+#[derive(Clone)]
+pub(super) struct Issued {
+    pub token: Option<Decoded>,
+    pub checks: Vec<Check>,
+    /// A refresh says nothing about redirect URIs; a sign-in in the browser does.
+    pub through_browser: bool,
+}
+
+/// The last try of each flow, by profile.
+#[derive(Default)]
+pub(crate) struct Probes(tokio::sync::Mutex<BTreeMap<(String, Flow), Last>>);
+
+struct Last {
+    circumstances: u64,
+    at: Instant,
+    probe: Probe,
+    tokens: Vec<u32>,
+}
+
+impl Workshop {
+    pub(super) async fn probe(&self, target: &Target, evidence: &Evidence, flow: Flow, again: bool) -> Probe {
+        let mut probes = self.probes.0.lock().await;
+        let key = (target.profile.id.clone(), flow);
+        let circumstances = self.circumstances(target, evidence);
+        if let Some(last) = probes.get(&key) {
+            if !again && last.circumstances == circumstances && last.at.elapsed() < RETRY_AFTER {
+                return last.probe.clone();
+            }
+            self.held.forget(|held| last.tokens.contains(&held.summary.id));
+        }
+        let (probe, tokens) = self.try_flow(target, flow).await;
+        probes.insert(key, Last { circumstances, at: Instant::now(), probe: probe.clone(), tokens });
+        probe
+    }
+
+    async fn try_flow(&self, target: &Target, flow: Flow) -> (Probe, Vec<u32>) {
+        let options = RunOptions { no_prompt: true, ..RunOptions::default() };
+        let run = self.runs.unlisted();
+        let job = Job { workshop: self, target, run: &run, options: &options };
+        let last_sign_in = self.runs.last_ended(&target.profile.id, Flow::User).filter(|_| flow == Flow::User);
+        let got = async {
+            let source = source_of(target, &RunRequest::new(flow, Mode::Refresh))?;
+            let held = job
+                .token(&source, Want::Renewed("The checklist asks for a new token, which shows today's set-up."))
+                .await?;
+            Ok::<_, Problem>((source, held))
+        };
+        let got = got.await;
+        let mut token_step = last_to_entra(&run.trace.steps());
+        let failed_flow = match &token_step {
+            Some(step) if flow == Flow::Obo && step.hop.from == Actor::App => Flow::User,
+            _ => flow,
+        };
+        let (issued, call) = match got {
+            Ok((source, held)) => {
+                let through_browser = last_sign_in.is_some_and(|(result, steps)| {
+                    result.is_ok() && steps.iter().any(|s| s.hop.from == Actor::Browser)
+                });
+                let issued = Issued { token: held.decoded.clone(), checks: held.checks(target).await, through_browser };
+                let called = job.call_profile_api(&source, held).await;
+                let no_api =
+                    || Problem::new("missing_setting", "The profile has no API to call.", "Enter the API's client ID.");
+                (Ok(issued), called.and_then(|_| run.reply().ok_or_else(no_api)))
+            }
+            Err(mut problem) => {
+                // With nobody signed in, the last attempt's refusal is the best that is known.
+                if let (Some((Err(refused), steps)), "sign_in_needed") = (last_sign_in, problem.code)
+                    && refused.refusal.is_some()
+                {
+                    (problem, token_step) = (refused, steps.last().cloned());
+                }
+                (Err(problem.clone()), Err(problem))
+            }
+        };
+        let probe = Probe { issued, failed_flow, token_step, call, call_step: run.trace.steps().pop() };
+        (probe, run.token_ids())
+    }
+
+    /// Changes whenever another try could end differently, as far as we can see.
+    fn circumstances(&self, target: &Target, evidence: &Evidence) -> u64 {
+        let mut hasher = DefaultHasher::new();
+        for party in evidence.facts.keys().copied().filter(|&party| party != Party::Downstream) {
+            (evidence.app(party), evidence.principal(party), evidence.granted(party)).hash(&mut hasher);
+        }
+        let last_sign_in = self.runs.last_ended(&target.profile.id, Flow::User).map(|(_, steps)| format!("{steps:?}"));
+        (evidence.app(Party::Downstream), serde_json::json!(target.profile), last_sign_in).hash(&mut hasher);
+        (&evidence.secret_hints, &evidence.user, target.clock.offset()).hash(&mut hasher);
+        hasher.finish()
+    }
+}
+
+fn last_to_entra(steps: &[Step]) -> Option<Step> {
+    steps.iter().rfind(|step| step.request.as_ref().is_some_and(|request| request.method == "POST")).cloned()
+}

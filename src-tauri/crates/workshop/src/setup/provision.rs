@@ -1,0 +1,219 @@
+//! "Do it for me": plans the changes that a set-up lacks, and makes them once they are confirmed.
+
+use std::collections::BTreeSet;
+
+use flows::slips::Warning;
+use flows::{Graph, Trace};
+use serde::{Deserialize, Serialize};
+use ts_rs::TS;
+
+use super::change::Change;
+use super::evidence::{APPLICATION_READ, DIRECTORY_READ, Evidence, EvidenceSource};
+use super::journal::Journal;
+use super::maker::Maker;
+use super::party::Party;
+use super::requirement::Requirement;
+use super::steps::{self, CONTENT};
+use crate::run::{Job, Purpose, Want};
+use crate::target::Target;
+use crate::{Problem, Result, RunOptions, Workshop};
+
+/// What to set up. A step brings along the steps that it needs.
+#[derive(Clone, Debug, Deserialize, TS)]
+#[serde(tag = "kind", rename_all = "snake_case")]
+pub enum Selection {
+    Everything,
+    Checklist { id: String },
+    Step { id: String },
+}
+
+#[derive(Clone, Debug, Serialize, TS)]
+pub struct Plan {
+    /// The tenant that will be changed: its authority, and its ID.
+    pub authority: String,
+    pub tenant_id: String,
+    pub changes: Vec<PlannedChange>,
+    /// The Graph permissions that the changes take. They are asked for only after the plan is confirmed.
+    pub permissions: Vec<String>,
+    pub warnings: Vec<Warning>,
+    /// Why it stopped early. Running it again carries on from there.
+    pub problem: Option<Problem>,
+}
+
+#[derive(Clone, Debug, Serialize, TS)]
+pub struct PlannedChange {
+    pub summary: String,
+    pub done: bool,
+}
+
+impl Plan {
+    pub(super) async fn new(target: &Target, summaries: Vec<String>, permissions: BTreeSet<&str>) -> Result<Self> {
+        let metadata = target.issuer.metadata(&Trace::off()).await?;
+        let tenant_id = metadata.tenant_id().ok_or_else(|| {
+            Problem::invalid("The profile does not name one tenant.", "Give the tenant's ID or domain, not `common`.")
+                .about("tenant")
+        })?;
+        Ok(Self {
+            authority: target.issuer.authority().as_str().to_owned(),
+            tenant_id: tenant_id.to_owned(),
+            changes: summaries.into_iter().map(|summary| PlannedChange { summary, done: false }).collect(),
+            permissions: permissions.into_iter().map(str::to_owned).collect(),
+            warnings: Vec::new(),
+            problem: None,
+        })
+    }
+
+    /// What to pass back to confirm exactly this plan, on this tenant.
+    pub fn confirmation(&self) -> Confirmation {
+        Confirmation {
+            tenant_id: self.tenant_id.clone(),
+            changes: self.changes.iter().map(|c| c.summary.clone()).collect(),
+        }
+    }
+
+    pub(super) fn check_confirmed(&self, confirmed: &Confirmation) -> Result<()> {
+        if self.tenant_id == confirmed.tenant_id
+            && self.changes.iter().all(|change| confirmed.changes.contains(&change.summary))
+        {
+            return Ok(());
+        }
+        Err(Problem::new(
+            "plan_changed",
+            "The tenant has changed since the plan was shown. Nothing was done.",
+            "Look at the new plan.",
+        ))
+    }
+}
+
+/// The plan's `tenant_id`, and the `summary` of each of its changes.
+#[derive(Clone, Debug, Deserialize, TS)]
+pub struct Confirmation {
+    pub tenant_id: String,
+    pub changes: Vec<String>,
+}
+
+impl Requirement {
+    /// Whether Graph, or a refused token request, shows that it is not met, and a change would meet it.
+    pub(super) fn is_changeable(self, evidence: &Evidence) -> bool {
+        let is_read = self.judge_by_directory(evidence).is_ok_and(|seen| seen.proof.source == EvidenceSource::Graph);
+        let has_downstream = !self.parties().contains(&Party::Downstream) || self.can_reach_downstream(evidence);
+        is_read && has_downstream && self.judge(evidence).is_ok_and(|seen| !seen.value.met)
+    }
+
+    /// The downstream API is somebody else's, so a scope that it lacks cannot be made.
+    fn can_reach_downstream(self, evidence: &Evidence) -> bool {
+        let wanted = evidence.wanted_scopes(Party::Api);
+        !wanted.is_empty() && wanted.iter().all(|name| evidence.exposed_scope(Party::Downstream, name).is_some())
+    }
+}
+
+impl Workshop {
+    /// Reads the directory and says what would be changed. It changes nothing.
+    pub async fn plan_provision(&self, selection: Selection) -> Result<Plan> {
+        let target = self.target().await?;
+        let graph = self.graph_for_reading(&target).await?;
+        Ok(self.plan(&target, graph, &selection).await?.0)
+    }
+
+    /// Makes the confirmed changes. A sign-in for write permission arrives as events.
+    pub async fn provision(&self, selection: Selection, confirmed: Confirmation) -> Result<Plan> {
+        let target = self.target().await?;
+        let graph = self.graph_for_reading(&target).await?;
+        let (mut plan, requirements, evidence) = self.plan(&target, graph, &selection).await?;
+        plan.check_confirmed(&confirmed)?;
+        let journal = Journal::open(&self.home, &self.notices, &target, &plan.tenant_id)?;
+        let permissions = plan.permissions.clone();
+        let work = async |graph| {
+            let mut maker = Maker::new(self, graph, journal, evidence);
+            for requirement in requirements {
+                // Worked out now, when the IDs of what was just made are known.
+                for change in requirement.changes(&maker.evidence) {
+                    let summary = change.describe(&maker.evidence);
+                    plan.warnings.extend(maker.make(&change, &summary).await?);
+                    plan.changes
+                        .iter_mut()
+                        .filter(|planned| planned.summary == summary)
+                        .for_each(|planned| planned.done = true);
+                }
+            }
+            Ok(())
+        };
+        let problem = self.with_write_access(&target, &permissions, work).await;
+        Ok(Plan { problem, ..plan })
+    }
+
+    /// Does `work` as a run that can be watched and cancelled, and returns what stopped it.
+    pub(super) async fn with_write_access(
+        &self,
+        target: &Target,
+        permissions: &[String],
+        work: impl AsyncFnOnce(Graph) -> Result<()>,
+    ) -> Option<Problem> {
+        let run = self.runs.start(&target.profile.id, Purpose::Setup);
+        let job = Job { workshop: self, target, run: &run, options: &RunOptions::default() };
+        let scopes: Vec<&str> = permissions.iter().map(String::as_str).chain([APPLICATION_READ]).collect();
+        self.drive(&run, async { work(job.graph(&scopes, Want::Usable).await?).await }).await.problem
+    }
+
+    async fn plan(
+        &self,
+        target: &Target,
+        graph: Graph,
+        selection: &Selection,
+    ) -> Result<(Plan, Vec<Requirement>, Evidence)> {
+        self.refuse_during_lab(&target.profile)?;
+        let all = match selection {
+            Selection::Everything => {
+                steps::requirements(CONTENT.checklists.iter().flat_map(|checklist| &checklist.steps))?
+            }
+            Selection::Checklist { id } => steps::requirements(&steps::checklist(id)?.steps)?,
+            Selection::Step { id } => steps::requirements([id])?,
+        };
+        let evidence = self.gather(target, &Ok(graph.clone()), &all, &Default::default()).await;
+        self.drop_refused_graph_token(target, &graph);
+        let mut warnings = Vec::new();
+        for requirement in all.iter().filter(|requirement| !requirement.parties().is_empty()) {
+            match requirement.judge_by_directory(&evidence) {
+                Err(gap) if gap.permission == Some(DIRECTORY_READ) => warnings.push(Warning::new(
+                    "consent_unread",
+                    "Consent cannot be read, so it is left out.",
+                    format!("Sign in to Graph with {DIRECTORY_READ}, or grant consent in the admin center."),
+                )),
+                Err(gap) => {
+                    let fix = gap.permission.map_or("Put that right, then try again.".into(), |name| {
+                        format!("Sign in to Graph with {name}.")
+                    });
+                    return Err(Problem::new("unreadable", format!("No plan can be made. {}", gap.reason), fix));
+                }
+                Ok(seen) if !seen.value.met && !requirement.is_changeable(&evidence) => {
+                    let message = format!("The downstream permission is left out. {}.", seen.value.found);
+                    warnings.push(Warning::new(
+                        "downstream_missing",
+                        message,
+                        "Correct the profile's downstream scope.",
+                    ));
+                }
+                Ok(_) => {}
+            }
+        }
+        warnings.dedup_by(|next, first| next.id == first.id);
+        let open: Vec<Requirement> =
+            all.into_iter().filter(|requirement| requirement.is_changeable(&evidence)).collect();
+        let changes: Vec<Change> = open.iter().flat_map(|requirement| requirement.changes(&evidence)).collect();
+        let mut summaries: Vec<String> = changes.iter().map(|change| change.describe(&evidence)).collect();
+        let mut seen = BTreeSet::new();
+        summaries.retain(|summary| seen.insert(summary.clone()));
+        if changes.iter().any(|change| matches!(change, Change::AddSecret(_)))
+            && target.admin.is_none()
+            && let Some(problem) = self.keyring_problem().await
+        {
+            warnings.push(Warning::new(
+                "secret_in_memory",
+                problem,
+                "Start a keyring first if the new secrets should last.",
+            ));
+        }
+        let plan = Plan::new(target, summaries, changes.iter().filter_map(Change::permission).collect()).await?;
+        Ok((Plan { warnings, ..plan }, open, evidence))
+    }
+}

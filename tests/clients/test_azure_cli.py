@@ -1,0 +1,109 @@
+"""The unmodified Azure CLI against the practice tenant, running the very commands that the checklists print."""
+
+import json
+import os
+import subprocess
+from pathlib import Path
+
+import pytest
+from harness import ENTRACTL, PATIENCE, Cli, sign_in
+
+CHECKLISTS = ("m2m", "user", "obo")
+
+
+class Terminal:
+    """A shell with `az` and `entractl` on its path, and a home folder of its own."""
+
+    def __init__(self, folder):
+        self.user_home, programs = folder / "user", folder / "bin"
+        for path in (self.user_home, programs):
+            path.mkdir()
+        (programs / "az").symlink_to(Path(os.environ["AZ"]).absolute())
+        (programs / "entractl").symlink_to(ENTRACTL)
+        self.cli = Cli(folder / "state folder", HOME=str(self.user_home), PATH=f"{programs}:{os.environ['PATH']}")
+
+    def run(self, script):
+        command = ["bash", "-euo", "pipefail", "-c", f'eval "$(entractl env)"\n{script}']
+        result = subprocess.run(command, env=self.cli.env, capture_output=True, text=True, timeout=PATIENCE, check=False)
+        assert result.returncode == 0, f"{script}\n{result.stderr}"
+        return result.stdout
+
+    def json(self, script):
+        return json.loads(self.run(script))
+
+    def check(self, checklist, *args, **options):
+        return self.cli.json("check", checklist, *args, status=None, **options)
+
+
+@pytest.fixture
+def terminal(tmp_path):
+    terminal = Terminal(tmp_path)
+    with terminal.cli.serving("--blank") as info:
+        terminal.info = info
+        terminal.run(terminal.check("m2m")["sign_in"]["az"])
+        yield terminal
+    assert not (terminal.user_home / ".azure").exists()
+
+
+def statuses(view):
+    return [step["status"] for step in view["steps"]]
+
+
+def test_each_printed_command_turns_its_step_green(terminal):
+    done = []
+    for checklist in CHECKLISTS:
+        view = terminal.check(checklist)
+        for index in range(len(view["steps"])):
+            step = view["steps"][index]
+            if step["portal"] is None or step["id"] in done:
+                continue
+            assert step["status"] == "fail", step
+            terminal.run(step["commands"]["az"])
+            view = terminal.check(checklist)
+            assert statuses(view)[: index + 1] == ["pass"] * (index + 1), view["steps"][index]
+            done.append(step["id"])
+        view = terminal.check(checklist, "--sign-in", browse=lambda url: sign_in(url, terminal.info["users"][0]))
+        assert set(statuses(view)) == {"pass"}, view["steps"]
+        assert view["steps"][-1]["found"] == "200 OK"
+    assert len(done) == 13
+    token, call = (terminal.run(step["commands"]["az"]) for step in terminal.check("m2m")["steps"][-2:])
+    assert (json.loads(token)["claims"]["roles"], json.loads(call)["status"]) == (["Svc.Invoke"], "ok")
+
+
+def test_commands_printed_ahead_of_time_look_their_ids_up_and_keep_odd_text_as_text(terminal):
+    odd = "Ro$HOME`id`'e"
+    terminal.cli.run("profile", "set", "--required-role", odd)
+    steps = {step["id"]: step for name in ("m2m", "user") for step in terminal.check(name)["steps"] if step["portal"]}
+    for step in steps.values():
+        terminal.run(step["commands"]["az"])
+    assert terminal.cli.json("token", "client-credentials")["claims"]["roles"] == [odd]
+    assert statuses(terminal.check("user"))[:7] == ["pass"] * 7
+
+
+def test_everyday_commands(terminal):
+    app = terminal.json("az ad app create --display-name orders")
+    client_id = app["appId"]
+    terminal.run(f"az ad app update --id {client_id} --identifier-uris api://{client_id}")
+    assert terminal.json(f"az ad app show --id {client_id}")["identifierUris"] == [f"api://{client_id}"]
+    assert [found["id"] for found in terminal.json("az ad app list --display-name orders")] == [app["id"]]
+    created = terminal.json(f"az ad sp create --id {client_id}")
+    assert terminal.json(f"az ad sp show --id {client_id}")["id"] == created["id"] != app["id"]
+    token = terminal.json(f"az account get-access-token --resource api://{client_id}")
+    assert token["tenant"] == terminal.info["tenant_id"] and token["accessToken"].count(".") == 2
+
+    terminal.run(f'az ad app credential reset --id {client_id} --query password -o tsv > "$HOME/secret"')
+    options = ("--client", client_id, "--scope", f"{client_id}/.default", "--secret-file", str(terminal.user_home / "secret"))
+    assert terminal.cli.json("token", "client-credentials", *options)["claims"]["appid"] == client_id
+
+
+def test_a_real_profile_borrows_the_azure_clis_sign_in(terminal):
+    info = terminal.info
+    authority = f"{info['http_host']}/{info['tenant_id']}"
+    terminal.cli.run("profile", "add", "my own", "--tenant", authority, "--graph-url", info["graph_url"], "--graph-sign-in", "azure-cli")
+    planned = terminal.json("entractl provision --step app-role --profile 'my own' --json")
+    assert [change["done"] for change in planned["changes"]] == [False] * 4
+    made = terminal.json("entractl provision --step app-role --profile 'my own' --json --yes")
+    assert [change["done"] for change in made["changes"]] == [True] * 4
+    assert statuses(terminal.json("entractl check m2m --profile 'my own' --json || true"))[:3] == ["pass", "pass", "fail"]
+    terminal.run("entractl teardown --profile 'my own' --yes")
+    assert terminal.json("az ad app list --display-name workshop-api") == []
