@@ -1,1 +1,93 @@
-fn main() {}
+//! The window. It passes commands to the `workshop` crate and events back, and holds no logic.
+#![cfg_attr(not(debug_assertions), windows_subsystem = "windows")]
+
+#[cfg(debug_assertions)]
+mod ui_folder;
+
+use std::process::ExitCode;
+use std::sync::Arc;
+use std::time::Duration;
+
+use clap::Parser;
+use serde_json::Value;
+use tauri::{App, Emitter, RunEvent, State, WebviewUrl, WebviewWindowBuilder};
+use tokio::sync::broadcast::error::RecvError;
+use workshop::{Event, Home, Options, Problem, Workshop};
+
+#[derive(Parser)]
+#[command(version, about)]
+struct Arguments {
+    /// Open with this profile, not the one used last
+    #[arg(long, value_name = "NAME")]
+    profile: Option<String>,
+}
+
+fn main() -> ExitCode {
+    match run(Arguments::parse()) {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
+            eprintln!("entra-workshop: {error}");
+            ExitCode::from(2)
+        }
+    }
+}
+
+fn run(arguments: Arguments) -> Result<(), Box<dyn std::error::Error>> {
+    let options = Options { profile: arguments.profile.clone(), ..Options::new(Home::from_environment()?) };
+    let workshop = Arc::new(Workshop::open(options));
+    if arguments.profile.is_some() {
+        workshop.profile()?;
+    }
+    if cfg!(target_os = "linux") && ["DISPLAY", "WAYLAND_DISPLAY"].iter().all(|name| std::env::var_os(name).is_none()) {
+        return Err("There is no display to open a window on. Use a desktop session, or entractl in a terminal.".into());
+    }
+    let context = tauri::generate_context!();
+    #[cfg(debug_assertions)]
+    let context = ui_folder::apply(context);
+    let app = tauri::Builder::default()
+        .manage(workshop.clone())
+        .invoke_handler(tauri::generate_handler![rpc])
+        .build(context)?;
+    forward_events(&app, &workshop);
+    // The practice tenant gets ready while the webview starts. The UI asks again and shows any problem.
+    let warming = workshop.clone();
+    tauri::async_runtime::spawn(async move { warming.overview().await.ok() });
+    open_window(&app)?;
+    app.run(move |_, event| {
+        if let RunEvent::Exit = event {
+            tauri::async_runtime::block_on(workshop.close(Duration::from_secs(2)));
+        }
+    });
+    Ok(())
+}
+
+#[tauri::command]
+async fn rpc(workshop: State<'_, Arc<Workshop>>, name: String, args: Value) -> Result<Value, Problem> {
+    workshop::rpc::dispatch(&workshop, &name, args).await
+}
+
+fn open_window(app: &App) -> tauri::Result<()> {
+    WebviewWindowBuilder::new(app, "main", WebviewUrl::default())
+        .title("Entra Workshop")
+        .inner_size(1366.0, 800.0)
+        .min_inner_size(900.0, 600.0)
+        .prevent_overflow()
+        // The CSP stops requests; this stops the page itself from going anywhere.
+        .on_navigation(|url| url.scheme() == "tauri" || url.host_str() == Some("tauri.localhost"))
+        .build()
+        .map(drop)
+}
+
+fn forward_events(app: &App, workshop: &Workshop) {
+    let (app, mut events) = (app.handle().clone(), workshop.subscribe());
+    tauri::async_runtime::spawn(async move {
+        loop {
+            let event = match events.recv().await {
+                Ok(event) => event,
+                Err(RecvError::Lagged(_)) => Event::Changed,
+                Err(RecvError::Closed) => return,
+            };
+            app.emit("workshop", event).ok();
+        }
+    });
+}

@@ -24,13 +24,68 @@ export interface Commands {
   use_profile: { args: { name: string }; result: null };
   test_profile: { args: { name: string }; result: Array<Fact> };
   reset_practice: { args: { blank: boolean }; result: null };
+  checklists: { args: Record<string, never>; result: Array<ChecklistSummary> };
+  check: { args: { checklist: string; again: boolean }; result: ChecklistView };
+  tick_step: { args: { step: string; ticked: boolean }; result: null };
+  paste_manifest: { args: { manifest: string }; result: string };
+  forget_manifests: { args: Record<string, never>; result: null };
+  graph_sign_in: { args: Record<string, never>; result: RunView };
+  graph_sign_out: { args: Record<string, never>; result: null };
+  plan_provision: { args: { selection: Selection }; result: Plan };
+  provision: { args: { selection: Selection; confirmed: Confirmation }; result: Plan };
+  plan_teardown: { args: Record<string, never>; result: Plan };
+  teardown: { args: { confirmed: Confirmation }; result: Plan };
+  directory: { args: Record<string, never>; result: Directory };
+  registration: { args: { client_id: string }; result: Registration };
+  enterprise_app: { args: { client_id: string }; result: EnterpriseApp };
+  register_app: { args: { name: string; redirect: Redirect | null }; result: string };
+  change_app: { args: { client_id: string; change: AppChange }; result: NewSecret | null };
+  change_people: { args: { change: PeopleChange }; result: null };
+  sign_in_log: { args: Record<string, never>; result: Array<SignIn> };
+  controls: { args: Record<string, never>; result: Controls };
+  use_control: { args: { control: Control }; result: Controls };
+  inspect: { args: { request: InspectRequest }; result: Inspection };
+  explain: { args: { text: string }; result: Array<Explained> };
+  diagnose: { args: { run: number }; result: Cause | null };
+  labs: { args: Record<string, never>; result: Array<LabView> };
+  start_lab: { args: { id: string }; result: LabView };
+  try_lab: { args: { id: string }; result: LabAttempt };
+  lab_hint: { args: { id: string }; result: LabView };
+  solve_lab: { args: { id: string }; result: LabView };
+  stop_lab: { args: Record<string, never>; result: null };
 }
 
 export type Account = { id: string, name: string, username: string, };
 
-export type Actor = "browser" | "app" | "entra" | "api" | "downstream";
+export type Actor = "browser" | "app" | "entra" | "graph" | "api" | "downstream";
+
+/**
+ * The API to judge a token against.
+ */
+export type Against = { "kind": "auto" } | { "kind": "profile" } | { "kind": "custom", tenant: string | null, audience: string | null, scope: string | null, role: string | null, };
 
 export type ApiReply = { status: number, status_text: string, headers: Array<Fact>, body: string, diagnosis: Diagnosis, };
+
+export type AppChange = { "kind": "delete_registration" } | { "kind": "create_principal" } | { "kind": "set_identifier_uri", uri: string | null, } | { "kind": "set_redirect", redirect: Redirect, present: boolean, } | { "kind": "allow_public_client", allow: boolean, } | { "kind": "add_secret", description: string, days: number, } | { "kind": "delete_secret", id: string, } | { "kind": "set_group_claims", value: string | null, } | { "kind": "set_permission", api_client_id: string, id: string, permission_kind: PermissionKind, listed: boolean, } | { "kind": "grant_admin_consent" } | { "kind": "revoke_admin_consent" } | { "kind": "save_scope", scope: Scope, } | { "kind": "delete_scope", id: string, } | { "kind": "authorize_client", client_id: string, scope_ids: Array<string>, } | { "kind": "save_role", role: AppRole, } | { "kind": "delete_role", id: string, } | { "kind": "save_manifest", manifest: string, } | { "kind": "set_enabled", enabled: boolean, } | { "kind": "require_assignment", required: boolean, } | { "kind": "assign", holder_id: string, role_id: string | null, } | { "kind": "unassign", id: string, } | { "kind": "revoke_consent", id: string, };
+
+/**
+ * To add one, leave `id` empty.
+ */
+export type AppRole = { id: string, value: string, display_name: string, for_users: boolean, for_apps: boolean, enabled: boolean, };
+
+export type AppSummary = { name: string, client_id: string,
+/**
+ * Of the registration in `registrations`, and of the service principal in `enterprise_apps`.
+ */
+object_id: string, created_at: number | null, };
+
+export type Assignment = { id: string, holder: string,
+/**
+ * `User`, `Group` or `ServicePrincipal`.
+ */
+holder_type: string, role: string, };
+
+export type AuthorizedClient = { name: string, client_id: string, scope_ids: Array<string>, };
 
 export type CallRequest = { method: string, url: string, body: string,
 /**
@@ -42,6 +97,19 @@ token: number | null,
  */
 confirmed_origin: string | null, };
 
+/**
+ * Why a run failed, worked out from its messages and from the directory.
+ */
+export type Cause = {
+/**
+ * An AADSTS code, or a finding id such as `missing_role`.
+ */
+code: string, summary: string,
+/**
+ * What the directory shows is wrong, where it can be read and shows something.
+ */
+setting: string | null, fix: string, lead: Lead | null, };
+
 export type Check = { id: CheckId, status: CheckStatus, expected: string, found: string, message: string,
 /**
  * For a failure: a finding id such as `wrong_audience`, and what to change.
@@ -51,6 +119,55 @@ finding: string | null, fix: string | null, };
 export type CheckId = "signature" | "issuer" | "audience" | "lifetime" | "permission" | "nonce";
 
 export type CheckStatus = "pass" | "fail" | "not_checked";
+
+/**
+ * In `why`, `expected`, `note` and `clicks`, backticks mark code.
+ */
+export type ChecklistStep = { id: string, title: string, why: string, note: string | null, status: StepStatus,
+/**
+ * The user's own tick, which is no evidence and never changes `status`.
+ */
+ticked: boolean, expected: string, found: string,
+/**
+ * Empty for a step that passes.
+ */
+fix: string, source: EvidenceSource | null,
+/**
+ * The request that `found` comes from.
+ */
+proof: StepView | null,
+/**
+ * The Graph permission without which the step is `unknown`.
+ */
+missing_permission: string | null,
+/**
+ * Whether "do it for me" has something to do.
+ */
+can_provision: boolean,
+/**
+ * Whether signing a user in would move the step on.
+ */
+wants_sign_in: boolean, portal: Portal | null, commands: Scripts, };
+
+export type ChecklistSummary = { id: string, title: string, summary: string, tone: Tone,
+/**
+ * How many steps passed when they were last checked.
+ */
+verified: number, total: number, };
+
+export type ChecklistView = { checklist: ChecklistSummary, steps: Array<ChecklistStep>, graph: GraphAccess,
+/**
+ * The commands that sign each tool in, to run once before any step's.
+ */
+sign_in: Scripts,
+/**
+ * Values that this check found and put into the profile, by the field's label.
+ */
+adopted: Array<Fact>, manifests: Array<PastedManifest>,
+/**
+ * How often to check while the checklist is on screen.
+ */
+poll_seconds: number, };
 
 export type ClaimRow = { name: string,
 /**
@@ -66,7 +183,38 @@ display: string | null, time: number | null, meaning: string, tone: Tone | null,
  */
 key: boolean, };
 
+export type ClientSecret = { id: string, description: string,
+/**
+ * The first three characters of its value.
+ */
+hint: string, expires_at: number | null, };
+
 export type ComparedClaim = { name: string, meaning: string, tone: Tone | null, key: boolean, left: ClaimRow | null, right: ClaimRow | null, same: boolean, };
+
+/**
+ * The plan's `tenant_id`, and the `summary` of each of its changes.
+ */
+export type Confirmation = { tenant_id: string, changes: Array<string>, };
+
+export type Consent = { id: string, api_name: string, scopes: Array<string>,
+/**
+ * The user who consented; null for an administrator's consent for everyone.
+ */
+user: string | null, };
+
+export type Control = { "kind": "move_clock", seconds: number, } | { "kind": "reset_clock" } | { "kind": "rotate_key", retire_old: boolean, } | { "kind": "revoke", user: string, } | { "kind": "require_mfa", app: string, required: boolean, } | { "kind": "user_consent", allowed: boolean, };
+
+export type Controls = {
+/**
+ * Seconds by which the tenant's clock is ahead of this computer's.
+ */
+clock_offset: number, user_consent: boolean,
+/**
+ * The client IDs of the APIs whose tokens need MFA.
+ */
+mfa_apps: Array<string>, users: Array<string>, };
+
+export type Detail = { name: string, value: string, };
 
 export type Diagnosis = { ok: boolean, summary: string,
 /**
@@ -74,10 +222,45 @@ export type Diagnosis = { ok: boolean, summary: string,
  */
 cause: string | null, expected: string | null, found: string | null, fix: string | null, };
 
+export type Directory = { tenant_id: string, registrations: Array<AppSummary>, enterprise_apps: Array<AppSummary>, users: Array<User>, groups: Array<Group>, };
+
+export type EnterpriseApp = { name: string, client_id: string, object_id: string,
+/**
+ * False for an app of another tenant, such as Microsoft Graph.
+ */
+has_registration: boolean, enabled: boolean, assignment_required: boolean, roles: Array<AppRole>,
+/**
+ * Who holds its roles.
+ */
+assignments: Array<Assignment>,
+/**
+ * What it may do with other APIs for users.
+ */
+consents: Array<Consent>, };
+
 /**
  * After `changed`, ask again for the overview and the tokens.
  */
 export type Event = { "type": "run", run: RunView, } | { "type": "changed" };
+
+export type EvidenceSource = "graph" | "token" | "manifest";
+
+/**
+ * An error, with the checklist step that puts it right.
+ */
+export type Explained = { lead: Lead | null,
+/**
+ * Such as `AADSTS50011`, `IDX10214` or `cors`.
+ */
+code: string, known: boolean, cause: string, fix: string,
+/**
+ * What the message names, such as the app or the redirect URI.
+ */
+details: Array<Detail>, trace_id: string | null, correlation_id: string | null,
+/**
+ * Microsoft's page for the code.
+ */
+link: string | null, };
 
 export type Explanation = { kind: Kind, version: string | null, sentence: Array<Span>, issued_at: number | null, expires_at: number | null, header: Array<ClaimRow>, claims: Array<ClaimRow>, };
 
@@ -139,13 +322,134 @@ only_if: Fact | null, };
 
 export type FormGroup = { title: string, about: string, fields: Array<FormField>, };
 
+export type GraphAccess = { method: GraphMethod,
+/**
+ * Who Graph is read as; null while it cannot be read.
+ */
+connected_as: string | null,
+/**
+ * Why it cannot be read, and what to do.
+ */
+problem: Problem | null, };
+
+/**
+ * The profile fields `graph_sign_in` and `graph_client_id` choose between the last two.
+ */
+export type GraphMethod = "practice" | "azure-cli" | "browser";
+
+export type Group = { id: string, name: string,
+/**
+ * Users' IDs.
+ */
+members: Array<string>, };
+
 export type Identity = { client_id: string, name: string, };
+
+export type InspectRequest = { text: string,
+/**
+ * Which of the text's tokens; 0 is the one most likely meant.
+ */
+index: number, against: Against,
+/**
+ * Fetch no signing keys.
+ */
+offline: boolean,
+/**
+ * A JWKS document to check the signature with.
+ */
+jwks: string | null,
+/**
+ * Judge as of this time, in seconds since 1970.
+ */
+at: number | null, };
+
+export type Inspection = { kind: Kind,
+/**
+ * Null, like `claims`, for what is not a JWT.
+ */
+header: unknown, claims: unknown, signature: SignatureStatus,
+/**
+ * Where the keys came from, or why there were none.
+ */
+signature_note: string, findings: Array<LedFinding>,
+/**
+ * What was taken away to get at the token.
+ */
+stripped: Array<string>,
+/**
+ * A name for each token in the text, by `index`.
+ */
+choices: Array<string>,
+/**
+ * What it was judged against; empty for a token judged on its own.
+ */
+expected: Array<Fact>, explanation: Explanation | null, checks: Array<Check>, };
 
 export type Kind = "delegated" | "app" | "id" | "graph" | "external" | "opaque";
 
+export type LabAttempt = {
+/**
+ * Whether the flow works. The lab then ends, and the learner's own directory is back.
+ */
+solved: boolean, lab: LabView,
+/**
+ * Null for a lab that is not running.
+ */
+run: RunView | null,
+/**
+ * Worked out from the run and the directory, with no knowledge of the lab.
+ */
+diagnosis: Cause | null, };
+
+/**
+ * In `story`, `hints` and `lesson`, backticks mark code.
+ */
+export type LabView = { id: string, title: string, flow: Flow, story: string,
+/**
+ * Whether it is running now. One lab runs at a time.
+ */
+active: boolean,
+/**
+ * Whether it was ever solved.
+ */
+solved: boolean,
+/**
+ * The hints that were asked for so far.
+ */
+hints: Array<string>, hints_left: number,
+/**
+ * What the lab teaches; null until it is solved.
+ */
+lesson: string | null, };
+
 export type Lane = { actor: Actor, title: string, };
 
+/**
+ * A step of a checklist.
+ */
+export type Lead = { checklist: string, step: string,
+/**
+ * Such as "Machine to machine, step 5".
+ */
+label: string, };
+
+/**
+ * A finding, with the checklist step that puts it right.
+ */
+export type LedFinding = { lead: Lead | null, id: string, severity: Severity, message: string, expected: string | null, found: string | null, fix: string, };
+
 export type Mode = "cached" | "fresh" | "refresh" | "switch-account";
+
+/**
+ * A new secret's value, which is shown this once.
+ */
+export type NewSecret = { id: string, value: string,
+/**
+ * The key of the practice profile's field that it belongs in, if the profile uses this app.
+ */
+profile_field: string | null, };
+
+export type OfferedApi = { name: string, client_id: string, permissions: Array<Permission>, };
 
 export type Outcome = "pending" | "ok" | "failed";
 
@@ -161,7 +465,11 @@ notices: Array<string>,
 /**
  * Why the practice tenant or the sample API could not start.
  */
-problem: Problem | null, flows: Array<FlowInfo>,
+problem: Problem | null,
+/**
+ * The lab that is running.
+ */
+lab: LabView | null, flows: Array<FlowInfo>,
 /**
  * Apps that client credentials can run as; the first is the default.
  */
@@ -175,7 +483,54 @@ addresses: Array<Fact>,
  */
 clock_offset: number, };
 
+export type PastedManifest = { name: string, pasted_at: number, };
+
+export type PeopleChange = { "kind": "set_user_enabled", id: string, enabled: boolean, } | { "kind": "create_group", name: string, } | { "kind": "delete_group", id: string, } | { "kind": "set_member", group_id: string, user_id: string, member: boolean, };
+
+export type Permission = { api_client_id: string, api_name: string, id: string, value: string, kind: PermissionKind, needs_admin: boolean,
+/**
+ * False for one that is granted although the registration does not list it.
+ */
+listed: boolean,
+/**
+ * Whether an administrator granted it for the whole tenant.
+ */
+granted: boolean, };
+
+export type PermissionKind = "delegated" | "application";
+
 export type Place = "query" | "header" | "form" | "json";
+
+export type Plan = {
+/**
+ * The tenant that will be changed: its authority, and its ID.
+ */
+authority: string, tenant_id: string, changes: Array<PlannedChange>,
+/**
+ * The Graph permissions that the changes take. They are asked for only after the plan is confirmed.
+ */
+permissions: Array<string>, warnings: Array<Warning>,
+/**
+ * Why it stopped early. Running it again carries on from there.
+ */
+problem: Problem | null, };
+
+export type PlannedChange = { summary: string, done: boolean, };
+
+export type Platform = "desktop" | "spa" | "web";
+
+/**
+ * How to do a step by clicking.
+ */
+export type Portal = { path: Array<string>, clicks: Array<string>,
+/**
+ * Into the admin center; null for the practice tenant, whose Directory screen has the same pages.
+ */
+link: string | null,
+/**
+ * Null until the app is registered.
+ */
+client_id: string | null, section: Section, };
 
 /**
  * Something went wrong: the cause, and the next step.
@@ -204,6 +559,8 @@ practice: boolean, groups: Array<FormGroup>, };
 
 export type ProfileSummary = { name: string, label: string, detail: string, practice: boolean, };
 
+export type Redirect = { uri: string, platform: Platform, };
+
 /**
  * What the token service said when it refused.
  */
@@ -211,7 +568,29 @@ export type Refusal = {
 /**
  * Null for a refusal that came back through the browser.
  */
-status: number | null, error: string, description: string, codes: Array<number>, trace_id: string | null, correlation_id: string | null, };
+status: number | null, error: string, description: string, codes: Array<number>, trace_id: string | null, correlation_id: string | null,
+/**
+ * A claims challenge: JSON to send as `claims` in a new sign-in.
+ */
+claims: string | null, };
+
+export type Registration = { name: string, client_id: string, object_id: string,
+/**
+ * Null while it has no service principal.
+ */
+principal_id: string | null, identifier_uri: string | null, redirects: Array<Redirect>, allow_public_client: boolean, secrets: Array<ClientSecret>,
+/**
+ * `groupMembershipClaims`: null, `SecurityGroup`, `ApplicationGroup` or `All`.
+ */
+group_claims: string | null, permissions: Array<Permission>,
+/**
+ * What "Add a permission" offers.
+ */
+apis: Array<OfferedApi>, scopes: Array<Scope>, authorized_clients: Array<AuthorizedClient>, roles: Array<AppRole>,
+/**
+ * JSON, in Microsoft Graph's format.
+ */
+manifest: string, };
 
 export type ReplyView = { status: number, status_text: string, fields: Array<FieldView>,
 /**
@@ -224,6 +603,11 @@ export type RequestView = { method: string,
  * Without the query, which is in `fields`.
  */
 url: string, fields: Array<FieldView>, body: string | null, };
+
+/**
+ * `setup` is a Graph sign-in, a provision or a teardown; `runs` does not list those.
+ */
+export type RunKind = "flow" | "call" | "setup";
 
 export type RunRequest = { flow: Flow, mode: Mode,
 /**
@@ -244,9 +628,9 @@ export type RunView = { id: number,
 /**
  * Grows with every change; keep the view with the highest.
  */
-revision: number,
+revision: number, kind: RunKind,
 /**
- * Null for a run of `call_api`.
+ * Null unless `kind` is `flow`.
  */
 flow: Flow | null, status: RunStatus, waiting: Waiting | null, lanes: Array<Lane>, steps: Array<StepView>, warnings: Array<Warning>,
 /**
@@ -260,9 +644,44 @@ token: number | null, reply: ApiReply | null, problem: Problem | null, };
 
 export type SavedProfile = { name: string, warnings: Array<Warning>, };
 
+/**
+ * To add one, leave `id` empty.
+ */
+export type Scope = { id: string, value: string, display_name: string, admins_only: boolean, enabled: boolean, };
+
+export type Scripts = {
+/**
+ * For sh, bash or zsh.
+ */
+az: string, powershell: string, };
+
+/**
+ * A page of an app registration.
+ */
+export type Section = "overview" | "authentication" | "certificates-and-secrets" | "token-configuration" | "api-permissions" | "expose-an-api" | "app-roles" | "manifest";
+
+/**
+ * What to set up. A step brings along the steps that it needs.
+ */
+export type Selection = { "kind": "everything" } | { "kind": "checklist", id: string, } | { "kind": "step", id: string, };
+
+export type Severity = "error" | "warning" | "info";
+
 export type Shell = "curl" | "powershell";
 
 export type Side = "request" | "reply";
+
+export type SignIn = { id: string, at: number | null, app: string, client_id: string, resource: string,
+/**
+ * Empty for an app that signs in as itself.
+ */
+user: string, grant: string, correlation_id: string,
+/**
+ * The AADSTS code; null for a success.
+ */
+code: number | null, reason: string, fix: string | null, };
+
+export type SignatureStatus = "verified" | "failed" | "not_checked";
 
 /**
  * A piece of the sentence. Where `time` is set, `text` is that time in UTC and a screen shows local time instead.
@@ -270,6 +689,8 @@ export type Side = "request" | "reply";
 export type Span = { text: string, style: SpanStyle, time: number | null, };
 
 export type SpanStyle = "plain" | "strong" | "scp" | "roles";
+
+export type StepStatus = "pass" | "fail" | "unknown" | "waiting";
 
 /**
  * One arrow. A step from an actor to itself sent nothing and has only a `note`.
@@ -295,6 +716,8 @@ detail: string, kind: Kind, expires_at: number | null, };
 export type TokenView = { summary: TokenSummary, explanation: Explanation, checks: Array<Check>, };
 
 export type Tone = "scp" | "roles";
+
+export type User = { id: string, name: string, sign_in_name: string, enabled: boolean, };
 
 export type Waiting = { "kind": "browser", url: string, redirect_uri: string, expires_at: number,
 /**

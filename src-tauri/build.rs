@@ -1,0 +1,37 @@
+//! Builds the UI, so that `cargo run` and `cargo install` need no other step.
+
+use std::path::Path;
+use std::process::Command;
+use std::time::SystemTime;
+
+/// Relative to the repository's root.
+const UI_SOURCES: [&str; 5] = ["ui/src", "ui/index.html", "ui/vite.config.ts", "package.json", "package-lock.json"];
+
+fn main() -> Result<(), Box<dyn std::error::Error>> {
+    let package = Path::new(env!("CARGO_MANIFEST_DIR"));
+    let root = package.join("..");
+    for source in UI_SOURCES {
+        println!("cargo::rerun-if-changed={}", root.join(source).display());
+    }
+    if modified(&root.join("node_modules/.package-lock.json")) < modified(&root.join("package-lock.json")) {
+        npm(&root, &["ci", "--no-audit", "--no-fund"])?;
+    }
+    npm(&root, &["run", "build", "--", "--emptyOutDir", "--outDir", &package.join("gen/ui").to_string_lossy()])?;
+
+    // Naming the command makes it subject to the capability file, like Tauri's own.
+    let manifest = tauri_build::AppManifest::new().commands(&["rpc"]);
+    Ok(tauri_build::try_build(tauri_build::Attributes::new().app_manifest(manifest))?)
+}
+
+fn npm(folder: &Path, arguments: &[&str]) -> Result<(), String> {
+    let program = if cfg!(windows) { "npm.cmd" } else { "npm" };
+    match Command::new(program).args(arguments).current_dir(folder).status() {
+        Ok(status) if status.success() => Ok(()),
+        Ok(status) => Err(format!("`npm {}` ended with {status}; its output is above", arguments.join(" "))),
+        Err(error) => Err(format!("npm could not be started ({error}). Install Node.js 20.19 or later, with npm")),
+    }
+}
+
+fn modified(path: &Path) -> Option<SystemTime> {
+    path.metadata().and_then(|metadata| metadata.modified()).ok()
+}

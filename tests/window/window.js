@@ -1,0 +1,199 @@
+// Drives the real window over WebDriver, as a user would: by the words on screen.
+import assert from "node:assert/strict";
+import { spawn } from "node:child_process";
+import { once } from "node:events";
+import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { createServer } from "node:net";
+import { tmpdir } from "node:os";
+import { join, resolve } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
+
+const BUILT = resolve(import.meta.dirname, "../..", process.env.CARGO_TARGET_DIR ?? "target", "debug");
+export const ENTRACTL = join(BUILT, "entractl");
+const PATIENCE = 12_000;
+export const KEYS = { tab: "\uE004", enter: "\uE007", escape: "\uE00C", up: "\uE013", down: "\uE015" };
+
+/** Tries `attempt` until it gives something, without throwing. */
+export async function until(attempt, describe) {
+  const deadline = Date.now() + PATIENCE;
+  for (;;) {
+    const result = await attempt().catch((error) => error);
+    if (result && !(result instanceof Error)) return result;
+    if (Date.now() > deadline) assert.fail(`${await describe()} ${result?.message ?? ""}`);
+    await sleep(50);
+  }
+}
+
+async function freePort() {
+  const server = createServer().listen(0, "127.0.0.1");
+  await once(server, "listening");
+  const { port } = server.address();
+  await once(server.close(), "close");
+  return port;
+}
+
+export class Window {
+  /** Opens the app on a new state folder, with no keyring. It closes when the test `t` ends. */
+  static async open(t) {
+    const self = new Window();
+    self.folder = mkdtempSync(join(tmpdir(), "entra-workshop-"));
+    self.linksRead = 0;
+    const browser = join(self.folder, "browser");
+    writeFileSync(browser, `#!/bin/sh\nprintf '%s\\n' "$1" >> "$0.links"\n`, { mode: 0o755 });
+    self.env = {
+      ...process.env,
+      ENTRA_WORKSHOP_HOME: join(self.folder, "home"),
+      XDG_DATA_HOME: self.folder,
+      XDG_CACHE_HOME: self.folder,
+      BROWSER: browser,
+      DBUS_SESSION_BUS_ADDRESS: "unix:path=/nonexistent",
+      NO_AT_BRIDGE: "1",
+      TAURI_WEBVIEW_AUTOMATION: "true",
+    };
+    const port = await freePort();
+    const driver = spawn("WebKitWebDriver", [`--port=${port}`], {
+      env: self.env,
+      stdio: "ignore",
+      detached: true,
+    });
+    t.after(async () => {
+      await self.send("DELETE", "").catch(() => undefined);
+      process.kill(-driver.pid, "SIGKILL");
+      rmSync(self.folder, { recursive: true, force: true, maxRetries: 10 });
+    });
+    self.url = `http://127.0.0.1:${port}`;
+    await until(
+      () => self.send("GET", "/status"),
+      () => "WebKitWebDriver did not start.",
+    );
+    const options = { "webkitgtk:browserOptions": { binary: join(BUILT, "entra-workshop"), args: [] } };
+    const { sessionId } = await self.send("POST", "/session", { capabilities: { alwaysMatch: options } });
+    self.url += `/session/${sessionId}`;
+    await self.see("Offline, on this computer");
+    return self;
+  }
+
+  async send(method, path, body) {
+    const reply = await fetch(this.url + path, {
+      method,
+      body: body && JSON.stringify(body),
+      signal: AbortSignal.timeout(PATIENCE),
+    });
+    const { value } = await reply.json();
+    if (!reply.ok) throw new Error(`${value.error}: ${value.message}`);
+    return value;
+  }
+
+  /** Runs `script` in the page. */
+  run(script, ...args) {
+    return this.send("POST", "/execute/sync", { script: `return (${script})(...arguments)`, args });
+  }
+
+  text() {
+    return this.run(() => document.body.innerText.replace(/\s+/g, " "));
+  }
+
+  see(words) {
+    const isThere = (text) => (words instanceof RegExp ? words.exec(text) : text.includes(words));
+    return until(
+      async () => isThere(await this.text()),
+      async () => `“${words}” did not appear in: ${await this.text()}`,
+    );
+  }
+
+  seeNo(words) {
+    return until(
+      async () => !(await this.text()).includes(words),
+      () => `“${words}” did not go away.`,
+    );
+  }
+
+  /** Acts on the control with these words, or else the first that starts with them. An open dialog hides all else. */
+  async act(selector, words, action) {
+    const find = (selector, words) => {
+      const all = [...(document.querySelector("dialog[open]") ?? document).querySelectorAll(selector)];
+      const name = (one) =>
+        (one.getAttribute("aria-label") ?? (one.labels?.[0] ?? one).innerText).replace(/^[✓✕?]/, "").trim();
+      const usable = all.filter((one) => !one.disabled && one.offsetParent !== null);
+      const found =
+        usable.findLast((one) => name(one) === words) ?? usable.find((one) => name(one).startsWith(words));
+      found?.scrollIntoView({ block: "center" });
+      return found;
+    };
+    const attempt = async () => {
+      const found = await this.run(find, selector, words);
+      if (found) await action(`/element/${Object.values(found)[0]}`, found);
+      return found;
+    };
+    await until(attempt, async () => `There is no control “${words}” in: ${await this.text()}`);
+  }
+
+  /** Clicks each in turn. */
+  async click(...controls) {
+    for (const words of controls) {
+      await this.act("button, summary, input[type=checkbox]", words, (path) =>
+        this.send("POST", `${path}/click`, {}),
+      );
+    }
+  }
+
+  go(screen) {
+    return this.act("nav button", screen, (path) => this.send("POST", `${path}/click`, {}));
+  }
+
+  /** Replaces a field's text, as a paste does. */
+  fill(label, text) {
+    const paste = (field, text) => {
+      field.focus();
+      field.select();
+      document.execCommand(text ? "insertText" : "delete", false, text);
+    };
+    return this.act("input, textarea", label, (_, field) => this.run(paste, field, text));
+  }
+
+  choose(label, option) {
+    const pick = (select, option) => {
+      select.value = [...select.options].find(({ text }) => text.startsWith(option)).value;
+      select.dispatchEvent(new Event("change", { bubbles: true }));
+    };
+    return this.act("select", label, (_, select) => this.run(pick, select, option));
+  }
+
+  press(...keys) {
+    const actions = keys.flatMap((value) => [
+      { type: "keyDown", value },
+      { type: "keyUp", value },
+    ]);
+    return this.send("POST", "/actions", { actions: [{ type: "key", id: "keyboard", actions }] });
+  }
+
+  /** The next link that the app gives to the system browser. */
+  async nextLink() {
+    const read = async () =>
+      readFileSync(join(this.folder, "browser.links"), "utf8").split("\n").slice(0, -1)[this.linksRead];
+    const link = await until(read, () => "No browser was opened.");
+    this.linksRead += 1;
+    return link;
+  }
+
+  async resize(width, height) {
+    await this.send("POST", "/window/rect", { width, height });
+    await until(
+      () => this.run((width) => innerWidth === width, width),
+      () => "The window kept its size.",
+    );
+  }
+
+  /** Saves a picture if SCREENSHOTS names a folder. */
+  async picture(name) {
+    if (!process.env.SCREENSHOTS) return;
+    mkdirSync(process.env.SCREENSHOTS, { recursive: true });
+    await this.run(() => document.querySelector("main").scrollTo(0, 0));
+    await sleep(300);
+    writeFileSync(
+      join(process.env.SCREENSHOTS, `${name}.png`),
+      await this.send("GET", "/screenshot"),
+      "base64",
+    );
+  }
+}

@@ -1,0 +1,104 @@
+import { type JSX, type ReactNode, useEffect, useId, useRef, useState } from "react";
+import { useAction } from "../core/hooks";
+import { ProblemNote } from "./notes";
+
+interface DialogProps {
+  title: string;
+  onClose: () => void;
+  /** Without one, the dialog has only a button that closes it. */
+  submit?: {
+    label: string;
+    danger?: boolean;
+    disabled?: boolean;
+    keepOpen?: boolean;
+    run: () => Promise<unknown>;
+  };
+  children: ReactNode;
+}
+
+/** A modal form. It stays open, with what was typed, when its action is refused. */
+export function Dialog({ title, onClose, submit, children }: DialogProps): JSX.Element {
+  const dialog = useRef<HTMLDialogElement>(null);
+  const action = useAction();
+  const id = useId();
+
+  useEffect(() => {
+    const opener = document.activeElement as HTMLElement | null;
+    if (!dialog.current?.open) dialog.current?.showModal();
+    return () => opener?.focus();
+  }, []);
+
+  const send = async (): Promise<void> => {
+    if (submit && (await action.run(submit.run)) && !submit.keepOpen) onClose();
+  };
+
+  return (
+    <dialog ref={dialog} aria-labelledby={id} onClose={onClose}>
+      <form
+        className="stack"
+        onSubmit={(event) => {
+          event.preventDefault();
+          event.stopPropagation();
+          void send();
+        }}
+      >
+        <h2 id={id}>{title}</h2>
+        {children}
+        <ProblemNote problem={action.problem} />
+        <div className="row end">
+          <button type="button" className="button" onClick={onClose}>
+            {submit ? "Cancel" : "Close"}
+          </button>
+          {submit && (
+            <button
+              className={`button ${submit.danger ? "danger" : "primary"}`}
+              disabled={action.busy || submit.disabled}
+            >
+              {submit.label}
+            </button>
+          )}
+        </div>
+      </form>
+    </dialog>
+  );
+}
+
+/** A button that opens a dialog. */
+export function Opener(props: {
+  label: string;
+  className?: string;
+  children: (close: () => void) => ReactNode;
+}): JSX.Element {
+  const [open, setOpen] = useState(false);
+  return (
+    <>
+      <button type="button" className={props.className ?? "button"} onClick={() => setOpen(true)}>
+        {props.label}
+      </button>
+      {open && props.children(() => setOpen(false))}
+    </>
+  );
+}
+
+/** A button that asks before it does something which cannot be taken back. */
+export function Confirm(props: {
+  label: string;
+  title: string;
+  className?: string;
+  run: () => Promise<unknown>;
+  children: ReactNode;
+}): JSX.Element {
+  return (
+    <Opener label={props.label} className={props.className}>
+      {(close) => (
+        <Dialog
+          title={props.title}
+          onClose={close}
+          submit={{ label: props.label.replace("…", ""), danger: true, run: props.run }}
+        >
+          <p>{props.children}</p>
+        </Dialog>
+      )}
+    </Opener>
+  );
+}

@@ -1,0 +1,129 @@
+import type { JSX, ReactNode } from "react";
+import { useApp } from "../core/app";
+import { type Query, useAction } from "../core/hooks";
+import { call } from "../core/ipc";
+import type { Lead, Problem, Warning } from "../generated/api";
+import { Busy, Facts } from "./basics";
+
+export function Note(props: {
+  level: "good" | "bad" | "warn" | "info";
+  title: ReactNode;
+  actions?: ReactNode;
+  children?: ReactNode;
+}): JSX.Element {
+  return (
+    <div className={`note note-${props.level}`} role={props.level === "bad" ? "alert" : "status"}>
+      <div className="note-body">
+        <p className="note-title">{props.title}</p>
+        {props.children}
+      </div>
+      {props.actions && <div className="row">{props.actions}</div>}
+    </div>
+  );
+}
+
+const IN_THE_PROFILE = ["missing_setting", "missing_secret", "lab_rule"];
+
+export function ProblemNote(props: {
+  problem?: Problem | null;
+  actions?: ReactNode;
+  children?: ReactNode;
+}): JSX.Element | null {
+  const { go } = useApp();
+  if (!props.problem) return null;
+  const { code, message, fix, subject, refusal } = props.problem;
+  const actions = (
+    <>
+      {props.actions}
+      {subject && IN_THE_PROFILE.includes(code) && (
+        <button type="button" className="button" onClick={() => go({ screen: "profiles", field: subject })}>
+          Open the profile
+        </button>
+      )}
+    </>
+  );
+  return (
+    <Note level={code === "cancelled" ? "info" : "bad"} title={message} actions={actions}>
+      {props.children ?? <p>{fix}</p>}
+      {refusal && (
+        <details>
+          <summary>What Entra said</summary>
+          <Facts
+            rows={[
+              ["Error", <code>{refusal.error}</code>],
+              ["Description", refusal.description],
+              ["Correlation ID", refusal.correlation_id && <code>{refusal.correlation_id}</code>],
+            ]}
+          />
+        </details>
+      )}
+    </Note>
+  );
+}
+
+export function Warnings({ warnings = [] }: { warnings?: Warning[] }): JSX.Element {
+  return (
+    <>
+      {warnings.map(({ id, message, fix }) => (
+        <Note key={id + message} level="warn" title={message}>
+          <p>{fix}</p>
+        </Note>
+      ))}
+    </>
+  );
+}
+
+/** The waiting and error states of a query, and its result once there is one. */
+export function Loaded<T>({
+  query,
+  waiting,
+  children,
+}: {
+  query: Query<T>;
+  waiting: string;
+  children: (data: T) => ReactNode;
+}): ReactNode {
+  if (query.data !== undefined) return children(query.data);
+  if (!query.problem) return <Busy>{waiting}</Busy>;
+  const retry = (
+    <button type="button" className="button" onClick={query.reload}>
+      Try again
+    </button>
+  );
+  return <ProblemNote problem={query.problem} actions={retry} />;
+}
+
+export function LeadButton({ lead }: { lead?: Lead | null }): JSX.Element | null {
+  const { go } = useApp();
+  if (!lead) return null;
+  return (
+    <button
+      type="button"
+      className="button"
+      onClick={() => go({ screen: "checklists", checklist: lead.checklist, step: lead.step })}
+    >
+      {lead.label}
+    </button>
+  );
+}
+
+/** Opens in the system browser. */
+export function OutsideLink({ url, children }: { url: string; children: ReactNode }): JSX.Element {
+  const action = useAction();
+  return (
+    <>
+      <button
+        type="button"
+        className="button"
+        onClick={() => void action.run(() => call("open_link", { url }))}
+      >
+        {children}
+      </button>
+      {action.problem && (
+        <span className="bad">
+          {action.problem.message} {action.problem.fix}
+        </span>
+      )}
+    </>
+  );
+}

@@ -1,0 +1,34 @@
+import { createContext, useContext } from "react";
+import type { Flow, Overview, RunView, Section } from "../generated/api";
+
+export type Route =
+  | { screen: "start" | "call" | "labs" | "inspect" | "explain" }
+  | { screen: "flows"; flow?: Flow }
+  | { screen: "tokens"; token?: number; compare?: number }
+  | { screen: "checklists"; checklist?: string; step?: string }
+  | { screen: "directory"; clientId?: string; section?: Section }
+  | { screen: "profiles"; field?: string };
+
+export interface AppState {
+  /** Undefined until the core has answered. */
+  overview?: Overview;
+  /** Newest first. */
+  runs: RunView[];
+  go: (route: Route) => void;
+  /** Shows a flow and runs it. */
+  startFlow: (flow: Flow, mode?: "fresh" | "switch-account") => void;
+}
+
+export const AppContext = createContext<AppState>({
+  runs: [],
+  go: () => undefined,
+  startFlow: () => undefined,
+});
+
+export function useApp(): AppState {
+  return useContext(AppContext);
+}
+
+export function isUnderWay(run: RunView | undefined): boolean {
+  return run?.status === "running" || run?.status === "waiting";
+}

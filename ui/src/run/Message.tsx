@@ -1,0 +1,139 @@
+import { type JSX, useState } from "react";
+import { Busy } from "../components/basics";
+import { CodeBlock } from "../components/copy";
+import { useApp } from "../core/app";
+import { useAction } from "../core/hooks";
+import { call } from "../core/ipc";
+import type { FieldView, Side, StepView, TokenSummary } from "../generated/api";
+
+/** Longer values, such as a discovery document's lists, fold away. */
+const LONG = 160;
+
+interface Props {
+  step: StepView;
+  /** Without a run, masked values cannot be revealed. */
+  run?: { id: number; tokens: TokenSummary[] };
+}
+
+/** One recorded request with its reply. */
+export function Message({ step, run }: Props): JSX.Element {
+  const { request, reply } = step;
+  return (
+    <>
+      {request && (
+        <>
+          <p className="wire">
+            <b>{request.method}</b> {request.url}
+          </p>
+          <Fields fields={request.fields} side="request" step={step} run={run} />
+          {request.body && <CodeBlock text={request.body} label="Request body" />}
+        </>
+      )}
+      {reply && (
+        <>
+          <p className="wire">
+            <b className={step.outcome === "failed" ? "bad" : "good"}>
+              {reply.status} {reply.status_text}
+            </b>{" "}
+            · {step.duration_ms} ms
+          </p>
+          <Fields fields={reply.fields} side="reply" step={step} run={run} />
+          {reply.body && <CodeBlock text={reply.body} label="Reply body" />}
+        </>
+      )}
+      {step.failure && <p className="wire bad">{step.failure}</p>}
+      {step.outcome === "pending" && <Busy>Waiting for the answer</Busy>}
+    </>
+  );
+}
+
+function Fields({ fields, side, step, run }: Props & { fields: FieldView[]; side: Side }): JSX.Element {
+  const all = fields.map((field, index) => ({ field, index }));
+  const isRoutine = ({ field }: (typeof all)[number]): boolean =>
+    field.place === "header"
+      ? !field.secret && !["www-authenticate", "retry-after", "location"].includes(field.name)
+      : !field.meaning && all.length > 20;
+  const table = (rows: typeof all): JSX.Element => (
+    <table className="triples">
+      <tbody>
+        {rows.map(({ field, index }) => (
+          <tr key={index}>
+            <th scope="row">{field.name}</th>
+            <td>
+              <Value
+                field={field}
+                run={run}
+                reveal={run && (() => call("reveal_field", { run: run.id, step: step.number, side, index }))}
+              />
+            </td>
+            <td className="muted">{field.meaning}</td>
+          </tr>
+        ))}
+      </tbody>
+    </table>
+  );
+  const [main, routine] = [all.filter((row) => !isRoutine(row)), all.filter(isRoutine)];
+  return (
+    <>
+      {main.length > 0 && table(main)}
+      {routine.length > 0 && (
+        <details>
+          <summary>
+            {routine.every(({ field }) => field.place === "header") ? "Headers" : "Other fields and headers"}{" "}
+            ({routine.length})
+          </summary>
+          {table(routine)}
+        </details>
+      )}
+    </>
+  );
+}
+
+function Value({
+  field,
+  run,
+  reveal,
+}: {
+  field: FieldView;
+  run: Props["run"];
+  reveal?: () => Promise<string>;
+}): JSX.Element {
+  const { go } = useApp();
+  const [revealed, setRevealed] = useState<string | null>(null);
+  const action = useAction();
+  const { token } = field;
+  if (token !== null) {
+    return (
+      <button type="button" className="link" onClick={() => go({ screen: "tokens", token })}>
+        {run?.tokens.find(({ id }) => id === token)?.label ?? "A held token"}
+      </button>
+    );
+  }
+  const text = revealed ?? field.value;
+  const toggle = async (): Promise<void> => setRevealed(revealed === null && reveal ? await reveal() : null);
+  return (
+    <>
+      {text.length > LONG && revealed === null ? (
+        <details>
+          <summary>
+            <code>{text.slice(0, 40)}…</code>
+          </summary>
+          <code>{text}</code>
+        </details>
+      ) : (
+        <code>{text}</code>
+      )}{" "}
+      {field.secret && reveal && (
+        <button
+          type="button"
+          className="link"
+          aria-label={`${revealed === null ? "Reveal" : "Hide"} ${field.name}`}
+          onClick={() => void action.run(toggle)}
+        >
+          {revealed === null ? "Reveal" : "Hide"}
+        </button>
+      )}
+      {action.problem && <p className="bad">{action.problem.message}</p>}
+    </>
+  );
+}

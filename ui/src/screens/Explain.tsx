@@ -1,0 +1,90 @@
+import type { JSX } from "react";
+import { Card, Empty, Facts, Page } from "../components/basics";
+import { Copyable } from "../components/copy";
+import { TextField } from "../components/fields";
+import { LeadButton, Loaded, OutsideLink } from "../components/notes";
+import { useQuery, useRemembered, useSettled } from "../core/hooks";
+import type { Explained } from "../generated/api";
+
+export function Explain(): JSX.Element {
+  const [typed, setTyped] = useRemembered("explain", "");
+  const text = useSettled(typed).trim();
+  const query = useQuery("explain", text ? { text } : null);
+  const empty = (title: string): JSX.Element => (
+    <Card>
+      <Empty title={title}>
+        <p>
+          It knows AADSTS codes, .NET's IDX and IDW errors, WWW-Authenticate challenges, a bare 401 or 403,
+          CORS failures, DefaultAzureCredential's list of sources, and untrusted TLS certificates.
+        </p>
+      </Empty>
+    </Card>
+  );
+  return (
+    <Page
+      title="Explain an error"
+      about="Offline: nothing that you paste is sent anywhere"
+      actions={
+        typed && (
+          <button type="button" className="button" onClick={() => setTyped("")}>
+            Clear
+          </button>
+        )
+      }
+    >
+      <Card>
+        <TextField
+          label="Error"
+          rows={5}
+          value={typed}
+          onChange={setTyped}
+          placeholder="A log, a reply, a URL or the text of an error page"
+        />
+      </Card>
+      {text ? (
+        <Loaded query={query} waiting="Reading">
+          {(errors) =>
+            errors.length
+              ? errors.map((error, index) => <Explanation key={index} error={error} />)
+              : empty("No error that the app knows is in this text")
+          }
+        </Loaded>
+      ) : (
+        empty("Paste the whole message")
+      )}
+    </Page>
+  );
+}
+
+function Explanation({ error }: { error: Explained }): JSX.Element {
+  const { code, known, cause, fix, details, trace_id, correlation_id, link, lead } = error;
+  const actions = (
+    <>
+      <LeadButton lead={lead} />
+      {link && <OutsideLink url={link}>Microsoft's look-up</OutsideLink>}
+    </>
+  );
+  return (
+    <Card
+      title={
+        <>
+          {code} {!known && <span className="badge warn">Unknown code</span>}
+        </>
+      }
+      actions={actions}
+    >
+      <p className="sentence">{cause}</p>
+      <Facts
+        rows={[
+          ["Fix", <span className="strong">{fix}</span>],
+          ...details.map(({ name, value }): [string, string] => [
+            name.charAt(0).toUpperCase() + name.slice(1),
+            value,
+          ]),
+          ["Trace ID", trace_id && <Copyable value={trace_id} />],
+          ["Correlation ID", correlation_id && <Copyable value={correlation_id} />],
+        ]}
+      />
+    </Card>
+  );
+}

@@ -1,0 +1,133 @@
+import { type JSX, useState } from "react";
+import { Busy, Card, Empty, Page, ToneBadge } from "../components/basics";
+import { Menu, Tabs } from "../components/choosers";
+import { SelectField, TextField } from "../components/fields";
+import { ProblemNote, Warnings } from "../components/notes";
+import { isUnderWay, useApp } from "../core/app";
+import { useAction, useQuery, useRemembered, useSettled } from "../core/hooks";
+import { call } from "../core/ipc";
+import type { Flow, FlowInfo, Mode, Overview } from "../generated/api";
+import { Diagram } from "../run/Diagram";
+import { Trace } from "../run/Trace";
+import { Verdict } from "../run/Verdict";
+import { WaitingCard } from "../run/WaitingCard";
+import { TokenCard } from "../token/TokenCard";
+
+export function Flows({ flow: asked }: { flow?: Flow }): JSX.Element {
+  const { overview, runs } = useApp();
+  const [flow, setFlow] = useState<Flow>(asked ?? runs.find((run) => run.flow)?.flow ?? "user");
+  const info = overview?.flows.find((known) => known.flow === flow);
+  if (!overview || !info) return <Busy>Starting the practice tenant</Busy>;
+  const tabs = (
+    <Tabs
+      label="Flow"
+      options={overview.flows.map(({ flow, title }) => ({ value: flow, label: title }))}
+      value={flow}
+      onChange={setFlow}
+    />
+  );
+  return <OneFlow info={info} overview={overview} tabs={tabs} />;
+}
+
+function OneFlow({
+  info,
+  overview,
+  tabs,
+}: {
+  info: FlowInfo;
+  overview: Overview;
+  tabs: JSX.Element;
+}): JSX.Element {
+  const { flow } = info;
+  const run = useApp().runs.find((known) => known.flow === flow);
+  const action = useAction();
+  const [scope, setScope] = useRemembered(`scope ${overview.profile.name} ${flow}`, "");
+  const [chosenApp, setChosenApp] = useRemembered(`run as ${overview.profile.name}`, "");
+  const apps = flow === "client-credentials" ? overview.identities : [];
+  const app = apps.find(({ client_id }) => client_id === chosenApp) ?? apps[0];
+  const request = { flow, client_id: app?.client_id ?? null, scope };
+  const slips =
+    useQuery("check_request", { request: { ...request, scope: useSettled(scope), mode: "fresh" } }).data ??
+    [];
+  const start = (mode: Mode): void =>
+    void action.run(() => call("run_flow", { request: { ...request, mode } }));
+  const otherWays = [
+    { label: "Use the cache, as an app would", run: () => start("cached") },
+    ...(flow === "client-credentials"
+      ? []
+      : [
+          { label: "Refresh now", run: () => start("refresh") },
+          { label: "As another user", run: () => start("switch-account") },
+        ]),
+  ];
+  const actions = (
+    <>
+      {run && !isUnderWay(run) && <Menu label="Other ways" items={otherWays} align="end" />}
+      {run?.status === "running" && (
+        <button
+          type="button"
+          className="button"
+          onClick={() => void action.run(() => call("cancel_run", { run: run.id }))}
+        >
+          Cancel
+        </button>
+      )}
+      <button
+        type="button"
+        className="button primary"
+        disabled={isUnderWay(run)}
+        onClick={() => start("fresh")}
+      >
+        {run ? "Run again" : "Run"}
+      </button>
+    </>
+  );
+  return (
+    <Page
+      title={info.title}
+      about={
+        <>
+          {info.summary} <ToneBadge tone={info.tone} />
+        </>
+      }
+      actions={actions}
+    >
+      <div className="row">
+        {tabs}
+        {app && apps.length > 1 && (
+          <SelectField
+            className="inline"
+            label="Run as"
+            value={app.client_id}
+            onChange={setChosenApp}
+            options={apps.map(({ client_id, name }) => ({ value: client_id, label: name }))}
+          />
+        )}
+        <TextField
+          className="inline grow"
+          label="Scope"
+          placeholder={info.scope}
+          value={scope}
+          onChange={setScope}
+        />
+      </div>
+      <ProblemNote problem={action.problem} />
+      <Warnings
+        warnings={[...slips, ...(run?.warnings.filter(({ id }) => id.startsWith("assertion")) ?? [])]}
+      />
+      {run?.waiting && <WaitingCard key={`wait ${run.id}`} run={run.id} waiting={run.waiting} />}
+      {run && <Verdict run={run} />}
+      {run?.steps.length ? (
+        <Trace key={run.id} run={run} beside={<TokenCard run={run} />} />
+      ) : (
+        <Card>
+          <Diagram lanes={info.lanes} steps={[]} />
+          <Empty title="Nothing is recorded yet">
+            <p>{info.about}</p>
+            <p>Press Run. Each message appears here as it is really sent.</p>
+          </Empty>
+        </Card>
+      )}
+    </Page>
+  );
+}

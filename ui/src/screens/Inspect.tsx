@@ -1,0 +1,195 @@
+import { type JSX, useMemo, useState } from "react";
+import { Card, Empty, Facts, KindBadge, Page } from "../components/basics";
+import { Tabs } from "../components/choosers";
+import { Checkbox, SelectField, TextField } from "../components/fields";
+import { LeadButton, Loaded, Note } from "../components/notes";
+import { useApp } from "../core/app";
+import { useQuery, useRemembered, useSettled } from "../core/hooks";
+import type { Against, Inspection } from "../generated/api";
+import { AllClaims, Checks, Sentence } from "../token/parts";
+
+const CUSTOM_FIELDS = [
+  ["tenant", "Tenant ID"],
+  ["audience", "Audience"],
+  ["scope", "Required scope"],
+  ["role", "Required app role"],
+] as const;
+const LEVELS = { error: "bad", warning: "warn", info: "info" } as const;
+const SIGNATURES = {
+  verified: ["good", "Signature verified"],
+  failed: ["bad", "Signature failed"],
+  not_checked: ["warn", "Signature not checked"],
+} as const;
+
+export function Inspect(): JSX.Element {
+  const profile = useApp().overview?.profile.label ?? "the profile";
+  const [form, setForm] = useRemembered("inspect", {
+    text: "",
+    kind: "auto" as Against["kind"],
+    offline: false,
+    custom: { tenant: "", audience: "", scope: "", role: "" },
+  });
+  const [index, setIndex] = useState(0);
+  const { text, kind, offline, custom } = useSettled(form);
+  const request = useMemo(
+    () => ({
+      text,
+      index,
+      offline,
+      jwks: null,
+      at: null,
+      against: kind === "custom" ? { kind, ...custom } : { kind },
+    }),
+    [text, index, offline, kind, custom],
+  );
+  const query = useQuery("inspect", text.trim() ? { request } : null);
+  const paste = (text: string): void => {
+    setIndex(0);
+    setForm({ ...form, text });
+  };
+  const apis: { value: Against["kind"]; label: string }[] = [
+    { value: "auto", label: "The profile's API, if it is from that tenant" },
+    { value: "profile", label: `The API of ${profile}` },
+    { value: "custom", label: "Another API" },
+  ];
+  return (
+    <Page
+      title="Inspect a token"
+      about="The token stays on this computer"
+      actions={
+        form.text && (
+          <button type="button" className="button" onClick={() => paste("")}>
+            Clear
+          </button>
+        )
+      }
+    >
+      <Card>
+        <TextField
+          label="Token"
+          rows={3}
+          value={form.text}
+          onChange={paste}
+          placeholder="A token, a header line, a token reply, az output, a curl command or a redirect URL"
+        />
+        <div className="row spread">
+          <SelectField
+            className="inline"
+            label="Judge it against"
+            value={form.kind}
+            onChange={(kind) => setForm({ ...form, kind })}
+            options={apis}
+          />
+          <Checkbox checked={form.offline} onChange={(offline) => setForm({ ...form, offline })}>
+            Fetch no signing keys
+          </Checkbox>
+        </div>
+        {form.kind === "custom" && (
+          <div className="row fields">
+            {CUSTOM_FIELDS.map(([key, label]) => (
+              <TextField
+                key={key}
+                className="grow"
+                label={label}
+                placeholder="Not checked"
+                value={form.custom[key]}
+                onChange={(value) => setForm({ ...form, custom: { ...form.custom, [key]: value } })}
+              />
+            ))}
+          </div>
+        )}
+      </Card>
+      {text.trim() ? (
+        <Loaded query={query} waiting="Inspecting">
+          {(inspection) => <Result inspection={inspection} index={index} onIndex={setIndex} />}
+        </Loaded>
+      ) : (
+        <Card>
+          <Empty title="Paste a token as you have it">
+            <p>
+              You get what kind it is, whether your API would accept it, and the setting to change if not.
+            </p>
+          </Empty>
+        </Card>
+      )}
+    </Page>
+  );
+}
+
+function Result({
+  inspection,
+  index,
+  onIndex,
+}: {
+  inspection: Inspection;
+  index: number;
+  onIndex: (index: number) => void;
+}): JSX.Element {
+  const { kind, findings, stripped, choices, expected, explanation, checks } = inspection;
+  const [level, signature] = SIGNATURES[inspection.signature];
+  const hasError = findings.some(({ severity }) => severity === "error");
+  const allPass = expected.length > 0 && checks.every(({ status }) => status === "pass");
+  return (
+    <>
+      {choices.length > 1 && (
+        <div className="row">
+          <Tabs
+            label="Tokens in the text"
+            value={index}
+            onChange={onIndex}
+            options={choices.map((label, value) => ({ value, label }))}
+          />
+        </div>
+      )}
+      {explanation && !hasError && (
+        <Note
+          level={allPass ? "good" : "info"}
+          title={
+            allPass
+              ? "The API would accept this token."
+              : expected.length
+                ? "No fault found, but not every check could be made."
+                : "No fault found in the token itself. Choose an API to judge it against."
+          }
+        />
+      )}
+      {findings.map(({ id, severity, message, expected, found, fix, lead }) => (
+        <Note
+          key={id}
+          level={LEVELS[severity]}
+          title={message}
+          actions={severity === "error" && <LeadButton lead={lead} />}
+        >
+          <Facts
+            rows={[
+              ["Expected", expected],
+              ["Found", found],
+              ["Fix", fix],
+            ]}
+          />
+        </Note>
+      ))}
+      {explanation && (
+        <Card
+          title={
+            <>
+              The token <KindBadge kind={kind} /> <span className={`badge ${level}`}>{signature}</span>
+            </>
+          }
+        >
+          <Sentence explanation={explanation} />
+          <Facts
+            rows={[
+              ["Stripped", stripped.join(", ")],
+              ["Keys", inspection.signature_note],
+              ["Judged against", expected.map(({ name, value }) => `${name} ${value}`).join(" · ")],
+            ]}
+          />
+          <h3>Validation</h3>
+          <Checks checks={checks} advice={false} />
+          <AllClaims explanation={explanation} />
+        </Card>
+      )}
+    </>
+  );
+}

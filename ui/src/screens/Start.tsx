@@ -1,0 +1,167 @@
+import { type JSX, type ReactNode, useState } from "react";
+import { Card, Facts, Page, Rich, Table, ToneBadge } from "../components/basics";
+import { Tabs } from "../components/choosers";
+import { useApp } from "../core/app";
+import type { Flow } from "../generated/api";
+
+interface Advice {
+  flow: Flow;
+  checklist: string;
+  title: string;
+  text: string;
+}
+
+const WITH_USER = {
+  app: {
+    flow: "user",
+    checklist: "user",
+    title: "Authorization code with PKCE",
+    text: "The user signs in through their browser, and the app calls the API for them. It is the same on Azure and off it.",
+  },
+  api: {
+    flow: "obo",
+    checklist: "obo",
+    title: "On behalf of",
+    text: "Your API trades the user's token for one to the next API, so that the user's own limits still apply there.",
+  },
+  device: {
+    flow: "device-code",
+    checklist: "user",
+    title: "Device code",
+    text: "The user types a short code on another device. New tenants block it by default, so prefer a browser where there is one.",
+  },
+} satisfies Record<string, Advice>;
+
+const WITHOUT_USER = {
+  yes: {
+    flow: "client-credentials",
+    checklist: "m2m",
+    title: "A managed identity",
+    text: "Azure holds the credential, so there is no secret. The token is the same app-only one that client credentials gets, which you can try here.",
+  },
+  no: {
+    flow: "client-credentials",
+    checklist: "m2m",
+    title: "Client credentials",
+    text: "The app proves who it is with a credential of its own, and gets the app roles that were assigned to it.",
+  },
+} satisfies Record<string, Advice>;
+
+const PATTERNS: [string, string, string][] = [
+  ["Caller", "An app, for a user", "An app, as itself"],
+  ["Permission", "A scope, in `scp`", "An app role, in `roles`"],
+  ["Granted by", "Consent", "An administrator's assignment"],
+  ["Asks for", "`…/access_as_user`", "`…/.default`"],
+];
+
+export function Start(): JSX.Element {
+  const { overview, startFlow } = useApp();
+  const isReal = overview?.profile.practice === false;
+  return (
+    <Page
+      title="Start"
+      about="Run Microsoft Entra ID's OAuth flows for real, and see every message and claim"
+    >
+      <Card className="hero">
+        <div>
+          <h2>Get your first token</h2>
+          <p className="muted">
+            {isReal
+              ? `Your browser opens the sign-in page of ${overview.profile.label}. The app then explains the token and calls the API.`
+              : "Your browser opens the practice tenant. Pick Alice and accept; the app then explains her token and calls the sample API. No account or network is needed."}
+          </p>
+        </div>
+        <button type="button" className="button primary large" onClick={() => startFlow("user")}>
+          Sign in and call the API
+        </button>
+      </Card>
+      <div className="columns">
+        <Chooser />
+        <div className="stack">
+          <Card title="The four actors">
+            <Facts
+              rows={[
+                ["User", "Signs in and consents. Machine-to-machine calls have none."],
+                ["Client", "The app that asks for a token. Here, this app."],
+                ["Entra ID", "Checks who is asking, and signs the token."],
+                ["API", "Checks the token by itself, and decides."],
+              ]}
+            />
+          </Card>
+          <Card title="The two patterns">
+            <Table columns={["Pattern", "User-delegated", "Machine to machine"]}>
+              {PATTERNS.map(([aspect, ...values]) => (
+                <tr key={aspect}>
+                  <th scope="row">{aspect}</th>
+                  {values.map((value) => (
+                    <td key={value}>
+                      <Rich text={value} />
+                    </td>
+                  ))}
+                </tr>
+              ))}
+            </Table>
+          </Card>
+        </div>
+      </div>
+    </Page>
+  );
+}
+
+function Chooser(): JSX.Element {
+  const { go } = useApp();
+  const [user, setUser] = useState<"yes" | "no">("yes");
+  const [caller, setCaller] = useState<keyof typeof WITH_USER>("app");
+  const [azure, setAzure] = useState<"yes" | "no">("no");
+  const advice: Advice = user === "yes" ? WITH_USER[caller] : WITHOUT_USER[azure];
+  const yesOrNo = [
+    { value: "yes", label: "Yes" },
+    { value: "no", label: "No" },
+  ] as const;
+  const callers = [
+    { value: "app", label: "An app" },
+    { value: "api", label: "An API that the app called" },
+    { value: "device", label: "A device with no browser" },
+  ] as const;
+  const question = (text: string, answers: ReactNode): JSX.Element => (
+    <div className="field">
+      <p className="strong">{text}</p>
+      {answers}
+    </div>
+  );
+  return (
+    <Card title="Which flow do I need?">
+      {question(
+        "Is a user involved?",
+        <Tabs label="Is a user involved?" options={[...yesOrNo]} value={user} onChange={setUser} />,
+      )}
+      {user === "yes"
+        ? question(
+            "What makes the call?",
+            <Tabs label="What makes the call?" options={[...callers]} value={caller} onChange={setCaller} />,
+          )
+        : question(
+            "Does it run on Azure?",
+            <Tabs label="Does it run on Azure?" options={[...yesOrNo]} value={azure} onChange={setAzure} />,
+          )}
+      <div className="answer stack" aria-live="polite">
+        <h3>
+          {advice.title} <ToneBadge tone={user === "yes" ? "scp" : "roles"} />
+        </h3>
+        <p>{advice.text}</p>
+        <div className="row">
+          <button type="button" className="button" onClick={() => go({ screen: "flows", flow: advice.flow })}>
+            See the flow
+          </button>
+          <button
+            type="button"
+            className="button"
+            onClick={() => go({ screen: "checklists", checklist: advice.checklist })}
+          >
+            Set it up, step by step
+          </button>
+        </div>
+      </div>
+    </Card>
+  );
+}

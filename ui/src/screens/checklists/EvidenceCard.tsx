@@ -1,0 +1,93 @@
+import { type JSX, useState } from "react";
+import { Card } from "../../components/basics";
+import { Dialog, Opener } from "../../components/Dialog";
+import { TextField } from "../../components/fields";
+import { ProblemNote } from "../../components/notes";
+import { useApp } from "../../core/app";
+import { useAction } from "../../core/hooks";
+import { call } from "../../core/ipc";
+import { localTime } from "../../core/time";
+import type { ChecklistView } from "../../generated/api";
+
+/** Where the checklist's evidence comes from, and how to give it more. */
+export function EvidenceCard({
+  view: { graph, manifests },
+  reload,
+}: {
+  view: ChecklistView;
+  reload: () => void;
+}): JSX.Element {
+  const { go } = useApp();
+  const action = useAction();
+  const button = (label: string, work: () => Promise<unknown>): JSX.Element => (
+    <button
+      type="button"
+      className="button"
+      disabled={action.busy}
+      onClick={() => void action.run(() => work().then(reload))}
+    >
+      {label}
+    </button>
+  );
+  const signIn = async (): Promise<void> => {
+    const { problem } = await call("graph_sign_in", {});
+    if (problem) throw problem;
+  };
+  if (graph.connected_as) {
+    return (
+      <div className="row spread">
+        <p className="muted">Read from Microsoft Graph as {graph.connected_as}.</p>
+        {graph.method === "browser" && button("Sign out of Graph", () => call("graph_sign_out", {}))}
+        <ProblemNote problem={action.problem} />
+      </div>
+    );
+  }
+  const needsSetUp = graph.problem?.code === "missing_setting";
+  return (
+    <Card title="Microsoft Graph is not connected">
+      <p>
+        Steps are judged from tokens, refusals and pasted manifests. With Graph, every step can be checked.
+      </p>
+      <p className="muted">
+        {graph.problem?.code !== "sign_in_needed" && !needsSetUp && graph.problem?.message}{" "}
+        {graph.problem?.code === "sign_in_needed"
+          ? "The sign-in asks for read permission only."
+          : graph.problem?.fix}
+      </p>
+      {manifests.map(({ name, pasted_at }) => (
+        <p key={name + pasted_at}>
+          Manifest of <strong>{name}</strong>, as pasted at {localTime(pasted_at)}
+        </p>
+      ))}
+      <ProblemNote problem={action.problem} />
+      <div className="row">
+        {needsSetUp
+          ? button("Choose a way in", async () => go({ screen: "profiles", field: "graph_sign_in" }))
+          : button(graph.method === "browser" ? "Sign in to Graph" : "Try again", signIn)}
+        <Opener label="Paste a manifest…">
+          {(close) => <ManifestDialog close={close} reload={reload} />}
+        </Opener>
+        {manifests.length > 0 && button("Forget the manifests", () => call("forget_manifests", {}))}
+      </div>
+    </Card>
+  );
+}
+
+function ManifestDialog({ close, reload }: { close: () => void; reload: () => void }): JSX.Element {
+  const [manifest, setManifest] = useState("");
+  return (
+    <Dialog
+      title="Paste a manifest"
+      onClose={close}
+      submit={{ label: "Use it", run: () => call("paste_manifest", { manifest }).then(reload) }}
+    >
+      <TextField
+        label="Manifest"
+        rows={12}
+        value={manifest}
+        onChange={setManifest}
+        help="From App registrations › your app › Manifest, in either format. It stays on this computer."
+      />
+    </Dialog>
+  );
+}

@@ -1,0 +1,98 @@
+import { type JSX, useState } from "react";
+import { Card, Table } from "../../components/basics";
+import { Dialog, Opener } from "../../components/Dialog";
+import { Checkbox, TextField } from "../../components/fields";
+import type { AppRole } from "../../generated/api";
+import { type PageProps, RemoveCell } from "./page";
+
+const NEW_ROLE: AppRole = {
+  id: "",
+  value: "",
+  display_name: "",
+  for_users: false,
+  for_apps: true,
+  enabled: true,
+};
+
+export function AppRoles({ app, change, apply }: PageProps): JSX.Element {
+  return (
+    <Card
+      title="App roles"
+      actions={
+        <Opener label="Create app role">
+          {(close) => <EditRole role={NEW_ROLE} change={change} close={close} />}
+        </Opener>
+      }
+    >
+      <Table
+        columns={["Value", "Allowed member types", "State", ""]}
+        empty="No app roles. They are what arrives in a token's roles claim."
+      >
+        {app.roles.map((role) => (
+          <tr key={role.id}>
+            <td>
+              <Opener label={role.value} className="link">
+                {(close) => <EditRole role={role} change={change} close={close} />}
+              </Opener>
+              <small>{role.display_name}</small>
+            </td>
+            <td>
+              {[role.for_users && "Users and groups", role.for_apps && "Applications"]
+                .filter(Boolean)
+                .join(", ")}
+            </td>
+            <td>{role.enabled ? "Enabled" : "Disabled"}</td>
+            <RemoveCell
+              what={role.value}
+              label="Delete"
+              run={() => apply({ kind: "delete_role", id: role.id })}
+            />
+          </tr>
+        ))}
+      </Table>
+    </Card>
+  );
+}
+
+function EditRole({
+  role: first,
+  change,
+  close,
+}: Pick<PageProps, "change"> & { role: AppRole; close: () => void }): JSX.Element {
+  const [role, setRole] = useState(first);
+  const save = (): Promise<unknown> =>
+    change({ kind: "save_role", role: { ...role, display_name: role.display_name || role.value } });
+  return (
+    <Dialog
+      title={first.id ? "Edit the app role" : "Create app role"}
+      onClose={close}
+      submit={{ label: "Save", disabled: !role.value.trim(), run: save }}
+    >
+      <TextField
+        label="Value"
+        placeholder="Svc.Invoke"
+        value={role.value}
+        onChange={(value) => setRole({ ...role, value })}
+        help="What the API looks for in the roles claim."
+      />
+      <TextField
+        label="Display name"
+        value={role.display_name}
+        onChange={(display_name) => setRole({ ...role, display_name })}
+      />
+      <Checkbox checked={role.for_apps} onChange={(for_apps) => setRole({ ...role, for_apps })}>
+        Applications can hold it
+      </Checkbox>
+      <Checkbox checked={role.for_users} onChange={(for_users) => setRole({ ...role, for_users })}>
+        Users and groups can hold it
+      </Checkbox>
+      <Checkbox
+        checked={role.enabled}
+        onChange={(enabled) => setRole({ ...role, enabled })}
+        help="A role has to be disabled before it can be deleted."
+      >
+        Enabled
+      </Checkbox>
+    </Dialog>
+  );
+}

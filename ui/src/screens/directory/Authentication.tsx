@@ -1,0 +1,76 @@
+import { type JSX, useState } from "react";
+import { Card, Table } from "../../components/basics";
+import { Dialog, Opener } from "../../components/Dialog";
+import { Checkbox, SelectField, TextField } from "../../components/fields";
+import type { Platform } from "../../generated/api";
+import { type PageProps, RemoveCell } from "./page";
+
+export const PLATFORMS: { value: Platform; label: string; help: string }[] = [
+  {
+    value: "desktop",
+    label: "Mobile and desktop applications",
+    help: "The code is redeemed without a secret.",
+  },
+  { value: "spa", label: "Single-page application", help: "The code is redeemed only from a browser page." },
+  { value: "web", label: "Web", help: "The code is redeemed only with a secret, on a server." },
+];
+
+export function Authentication({ app, change, apply }: PageProps): JSX.Element {
+  return (
+    <Card
+      title="Authentication"
+      actions={
+        <Opener label="Add redirect URI">{(close) => <AddRedirect change={change} close={close} />}</Opener>
+      }
+    >
+      <Table
+        columns={["Platform", "Redirect URI", ""]}
+        empty="No redirect URIs. An app that signs users in through a browser needs one."
+      >
+        {app.redirects.map((redirect) => (
+          <tr key={redirect.platform + redirect.uri}>
+            <td>{PLATFORMS.find(({ value }) => value === redirect.platform)?.label}</td>
+            <td>
+              <code>{redirect.uri}</code>
+            </td>
+            <RemoveCell
+              what={redirect.uri}
+              run={() => apply({ kind: "set_redirect", redirect, present: false })}
+            />
+          </tr>
+        ))}
+      </Table>
+      <Checkbox
+        checked={app.allow_public_client}
+        onChange={(allow) => apply({ kind: "allow_public_client", allow })}
+        help="For flows without a redirect URI, such as device code."
+      >
+        Allow public client flows
+      </Checkbox>
+    </Card>
+  );
+}
+
+function AddRedirect({ change, close }: Pick<PageProps, "change"> & { close: () => void }): JSX.Element {
+  const [platform, setPlatform] = useState<Platform>("desktop");
+  const [uri, setUri] = useState("http://localhost");
+  return (
+    <Dialog
+      title="Add redirect URI"
+      onClose={close}
+      submit={{
+        label: "Add",
+        run: () => change({ kind: "set_redirect", redirect: { uri, platform }, present: true }),
+      }}
+    >
+      <SelectField
+        label="Platform"
+        value={platform}
+        onChange={setPlatform}
+        options={PLATFORMS}
+        help={PLATFORMS.find(({ value }) => value === platform)?.help}
+      />
+      <TextField label="Redirect URI" value={uri} onChange={setUri} />
+    </Dialog>
+  );
+}

@@ -1,0 +1,128 @@
+import { type JSX, useState } from "react";
+import { Card, Table } from "../../components/basics";
+import { CopyButton } from "../../components/copy";
+import { Confirm, Dialog, Opener } from "../../components/Dialog";
+import { SelectField, TextField } from "../../components/fields";
+import { Note, ProblemNote } from "../../components/notes";
+import { useAction } from "../../core/hooks";
+import { call } from "../../core/ipc";
+import { localDate, useNow } from "../../core/time";
+import type { NewSecret } from "../../generated/api";
+import type { PageProps } from "./page";
+
+export function Secrets({ app, change }: PageProps): JSX.Element {
+  const [made, setMade] = useState<NewSecret | null>(null);
+  const now = useNow();
+  return (
+    <Card
+      title="Certificates & secrets"
+      actions={
+        <Opener label="New client secret">
+          {(close) => <AddSecret change={change} close={close} onMade={setMade} />}
+        </Opener>
+      }
+    >
+      {made && <JustMade key={made.id} secret={made} />}
+      <Table
+        columns={["Description", "Expires", "Value", "Secret ID", ""]}
+        empty="No client secrets. A public client needs none."
+      >
+        {app.secrets.map(({ id, description, hint, expires_at }) => (
+          <tr key={id}>
+            <td>{description}</td>
+            <td className="nowrap">
+              {expires_at !== null && localDate(expires_at)}{" "}
+              {expires_at !== null && expires_at <= now && <span className="badge bad">Expired</span>}
+            </td>
+            <td className="nowrap">
+              <code>{hint}••••••</code>
+            </td>
+            <td>
+              <code>{id}</code>
+            </td>
+            <td className="end">
+              <Confirm
+                label="Delete"
+                className="link"
+                title="Delete this secret?"
+                run={() => change({ kind: "delete_secret", id })}
+              >
+                Whatever uses it can get no more tokens.
+              </Confirm>
+            </td>
+          </tr>
+        ))}
+      </Table>
+    </Card>
+  );
+}
+
+function JustMade({ secret: { value, profile_field } }: { secret: NewSecret }): JSX.Element {
+  const action = useAction();
+  const [kept, setKept] = useState(false);
+  const keep = (field: string): Promise<void> =>
+    call("save_profile", { original: "practice", draft: { values: { [field]: value } } }).then(() =>
+      setKept(true),
+    );
+  const actions = (
+    <>
+      <CopyButton text={value} label="Copy the value" />
+      {profile_field && !kept && (
+        <button
+          type="button"
+          className="button primary"
+          onClick={() => void action.run(() => keep(profile_field))}
+        >
+          Use it in the profile
+        </button>
+      )}
+    </>
+  );
+  return (
+    <>
+      <Note
+        level={kept ? "good" : "warn"}
+        title={
+          kept
+            ? "The profile has the new secret."
+            : "Take the value now. Once you leave this page, it cannot be had again."
+        }
+        actions={actions}
+      />
+      <ProblemNote problem={action.problem} />
+    </>
+  );
+}
+
+function AddSecret({
+  change,
+  close,
+  onMade,
+}: Pick<PageProps, "change"> & {
+  close: () => void;
+  onMade: (secret: NewSecret | null) => void;
+}): JSX.Element {
+  const [description, setDescription] = useState("");
+  const [days, setDays] = useState("180");
+  return (
+    <Dialog
+      title="Add a client secret"
+      onClose={close}
+      submit={{
+        label: "Add",
+        run: () => change({ kind: "add_secret", description, days: Number(days) }).then(onMade),
+      }}
+    >
+      <TextField label="Description" value={description} onChange={setDescription} />
+      <SelectField
+        label="Expires in"
+        value={days}
+        onChange={setDays}
+        options={["1", "90", "180", "365", "730"].map((value) => ({
+          value,
+          label: value === "1" ? "1 day" : `${value} days`,
+        }))}
+      />
+    </Dialog>
+  );
+}

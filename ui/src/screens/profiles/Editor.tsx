@@ -1,0 +1,170 @@
+import { type JSX, useEffect, useRef, useState } from "react";
+import { Card, Facts } from "../../components/basics";
+import { Confirm } from "../../components/Dialog";
+import { SelectField, TextField } from "../../components/fields";
+import { Note, ProblemNote, Warnings } from "../../components/notes";
+import { useApp } from "../../core/app";
+import { useAction, useRemembered } from "../../core/hooks";
+import { call } from "../../core/ipc";
+import type { Fact, FormField, ProfileForm, SavedProfile, Warning } from "../../generated/api";
+
+interface Props {
+  form: ProfileForm;
+  /** The key of the field to go to. */
+  focus?: string;
+  /** The warnings of the save that has just happened. */
+  saved?: Warning[];
+  onSaved: (saved: SavedProfile) => void;
+  onDeleted: () => void;
+}
+
+export function Editor({ form, focus, saved, onSaved, onDeleted }: Props): JSX.Element {
+  const { overview } = useApp();
+  const { name } = form;
+  // Edits outlast a visit to another screen or profile.
+  const [edits, setEdits] = useRemembered<Record<string, string>>(`profile ${name}`, {});
+  const [facts, setFacts] = useState<Fact[]>();
+  const action = useAction();
+  const root = useRef<HTMLFormElement>(null);
+  const fields = form.groups.flatMap((group) => group.fields);
+  const valueOf = (key: string): string =>
+    edits[key] ?? fields.find((field) => field.key === key)?.value ?? "";
+  const isShown = ({ only_if }: FormField): boolean => !only_if || valueOf(only_if.name) === only_if.value;
+  const atFault = fields.filter(isShown).find(({ key }) => key === action.problem?.subject)?.key;
+  const isEdited = Object.keys(edits).length > 0;
+
+  useEffect(() => {
+    const input = root.current?.querySelector<HTMLElement>(`[name="${atFault ?? focus}"]`);
+    input?.focus();
+    input?.scrollIntoView({ block: "center" });
+  }, [atFault, focus]);
+
+  const save = async (): Promise<void> => {
+    const result = await call("save_profile", { original: name, draft: { values: edits } });
+    setEdits({});
+    setFacts(undefined);
+    onSaved(result);
+  };
+  const button = (label: string, work: () => Promise<unknown>): JSX.Element => (
+    <button type="button" className="button" disabled={action.busy} onClick={() => void action.run(work)}>
+      {label}
+    </button>
+  );
+
+  return (
+    <form
+      ref={root}
+      className="stack"
+      onSubmit={(event) => {
+        event.preventDefault();
+        void action.run(save);
+      }}
+    >
+      <div className="card row toolbar">
+        <h2 className="grow clip">{form.practice ? "Practice tenant" : (name ?? "New profile")}</h2>
+        {isEdited && <span className="badge warn">Not saved</span>}
+        {isEdited && button("Discard", async () => setEdits({}))}
+        {name !== null && !isEdited && (
+          <>
+            {name !== overview?.profile.name &&
+              button("Use this profile", () => call("use_profile", { name }))}
+            {button("Test", async () => setFacts(await call("test_profile", { name })))}
+            {form.practice ? (
+              <Confirm
+                label="Reset…"
+                title="Reset the practice tenant?"
+                run={() => call("reset_practice", { blank: false })}
+              >
+                Its directory and this profile go back to the finished set-up, and everyone is signed out.
+              </Confirm>
+            ) : (
+              <Confirm
+                label="Delete…"
+                title={`Delete ${name}?`}
+                run={() => call("delete_profile", { name }).then(onDeleted)}
+              >
+                Its secrets and saved sign-ins are removed from this computer. Nothing changes in the tenant,
+                and what “Do it for me” made can no longer be torn down from here.
+              </Confirm>
+            )}
+          </>
+        )}
+        <button className="button primary" disabled={action.busy || (!isEdited && name !== null)}>
+          Save
+        </button>
+      </div>
+      {!atFault && <ProblemNote problem={action.problem} />}
+      {saved && !isEdited && <Note level="good" title="Saved." />}
+      <Warnings warnings={saved} />
+      {facts && (
+        <Note level="good" title="The tenant answers.">
+          <Facts rows={facts.map(({ name, value }) => [name, <code>{value}</code>])} />
+        </Note>
+      )}
+      {form.practice && (
+        <p className="muted">
+          An empty field stands for the sample registration, whose value it shows in grey.
+        </p>
+      )}
+      {form.groups.map(({ title, about, fields }) => (
+        <Card key={title} title={title}>
+          <p className="muted">{about}</p>
+          <div className="form-grid">
+            {fields.filter(isShown).map((field) => (
+              <Field
+                key={field.key}
+                field={field}
+                value={valueOf(field.key)}
+                isCleared={edits[field.key] === ""}
+                error={
+                  field.key === atFault ? `${action.problem?.message} ${action.problem?.fix}` : undefined
+                }
+                onChange={(value) => setEdits({ ...edits, [field.key]: value })}
+              />
+            ))}
+          </div>
+        </Card>
+      ))}
+    </form>
+  );
+}
+
+function Field(props: {
+  field: FormField;
+  value: string;
+  isCleared: boolean;
+  error?: string;
+  onChange: (value: string) => void;
+}): JSX.Element {
+  const { key, label, kind, required, placeholder, choices, stored } = props.field;
+  const help = (
+    <>
+      <p>{props.field.help}</p>
+      {props.field.found_at && <p className="found-at">{props.field.found_at.replaceAll(" > ", " › ")}</p>}
+      {stored && !props.isCleared && (
+        <button type="button" className="link" onClick={() => props.onChange("")}>
+          Remove the stored secret
+        </button>
+      )}
+    </>
+  );
+  const shared = {
+    name: key,
+    label: required ? `${label} (required)` : label,
+    value: props.value,
+    error: props.error,
+    help,
+    onChange: props.onChange,
+  };
+  if (kind === "choice")
+    return <SelectField {...shared} options={choices.map(({ name, value }) => ({ value, label: name }))} />;
+  if (kind === "secret")
+    return (
+      <TextField
+        {...shared}
+        secret
+        placeholder={stored ? (props.isCleared ? "Removed when you save" : stored) : "None yet"}
+      />
+    );
+  return <TextField {...shared} placeholder={placeholder} />;
+}

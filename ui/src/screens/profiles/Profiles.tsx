@@ -1,0 +1,67 @@
+import { type JSX, useState } from "react";
+import { Page } from "../../components/basics";
+import { Tabs } from "../../components/choosers";
+import { Loaded } from "../../components/notes";
+import { useApp } from "../../core/app";
+import { useQuery } from "../../core/hooks";
+import type { Warning } from "../../generated/api";
+import { Editor } from "./Editor";
+
+/** No profile can have an empty name. */
+const NEW = "";
+
+export function Profiles({ field }: { field?: string }): JSX.Element {
+  const { overview } = useApp();
+  const [chosen, setChosen] = useState<string>();
+  const [saved, setSaved] = useState<{ name: string; warnings: Warning[] }>();
+  const name = chosen ?? overview?.profile.name;
+  const form = useQuery("profile_form", name === undefined ? null : { name: name || null });
+  const options = (overview?.profiles ?? []).map((profile) => ({
+    value: profile.name,
+    label: (
+      <span className="lines">
+        <span>
+          {profile.label} {profile.name === overview?.profile.name && <span className="badge">In use</span>}
+        </span>
+        <small className="clip">{profile.detail}</small>
+      </span>
+    ),
+  }));
+  const choose = (next?: string): void => {
+    setChosen(next);
+    setSaved(undefined);
+  };
+  const add = (
+    <button type="button" className="button" onClick={() => choose(NEW)}>
+      Connect a tenant
+    </button>
+  );
+  return (
+    <Page title="Profiles" about="A tenant, and the registrations to use in it" actions={add}>
+      <div className="split">
+        <Tabs
+          className="list card"
+          label="Profiles"
+          value={name}
+          onChange={choose}
+          options={name === NEW ? [...options, { value: NEW, label: "New profile" }] : options}
+        />
+        <Loaded query={form} waiting="Loading the profile">
+          {(data) => (
+            <Editor
+              key={name}
+              form={data}
+              focus={field}
+              saved={saved?.warnings}
+              onSaved={(result) => {
+                setChosen(result.name);
+                setSaved(result);
+              }}
+              onDeleted={() => choose(undefined)}
+            />
+          )}
+        </Loaded>
+      </div>
+    </Page>
+  );
+}
