@@ -34,6 +34,18 @@ impl<'a> Maker<'a> {
         Self { workshop, graph, journal, evidence, expects_lag: false }
     }
 
+    /// An app that was found by its name, perhaps after an interrupted run, gets its ID into the profile too.
+    pub async fn adopt_found_apps(&mut self) -> Result<()> {
+        for party in Party::OWN {
+            if let Some(id) =
+                self.evidence.client_id(party).filter(|_| self.evidence.profile.field(party.key()).is_empty())
+            {
+                self.set_field(party.key(), &id).await?;
+            }
+        }
+        Ok(())
+    }
+
     pub async fn make(&mut self, change: &Change, summary: &str) -> Result<Vec<Warning>> {
         let id = |object: &Value| text(object, "id").to_owned();
         let client_id = |party: Party| self.evidence.client_id(party).unwrap_or_default();

@@ -125,6 +125,7 @@ impl Workshop {
         let permissions = plan.permissions.clone();
         let work = async |graph| {
             let mut maker = Maker::new(self, graph, journal, evidence);
+            maker.adopt_found_apps().await?;
             for requirement in requirements {
                 // Worked out now, when the IDs of what was just made are known.
                 for change in requirement.changes(&maker.evidence) {
