@@ -24,7 +24,9 @@ class Terminal:
 
     def run(self, script):
         command = ["bash", "-euo", "pipefail", "-c", f'eval "$(entractl env)"\n{script}']
-        result = subprocess.run(command, env=self.cli.env, capture_output=True, text=True, timeout=PATIENCE, check=False)
+        result = subprocess.run(
+            command, env=self.cli.env, capture_output=True, text=True, timeout=PATIENCE, check=False
+        )
         assert result.returncode == 0, f"{script}\n{result.stderr}"
         return result.stdout
 
@@ -92,18 +94,39 @@ def test_everyday_commands(terminal):
     assert token["tenant"] == terminal.info["tenant_id"] and token["accessToken"].count(".") == 2
 
     terminal.run(f'az ad app credential reset --id {client_id} --query password -o tsv > "$HOME/secret"')
-    options = ("--client", client_id, "--scope", f"{client_id}/.default", "--secret-file", str(terminal.user_home / "secret"))
-    assert terminal.cli.json("token", "client-credentials", *options)["claims"]["appid"] == client_id
+    options = (
+        "--client",
+        client_id,
+        "--scope",
+        f"{client_id}/.default",
+        "--secret-file",
+        str(terminal.user_home / "secret"),
+    )
+    assert terminal.cli.json("token", "client-credentials", *options)["claims"]["azp"] == client_id
 
 
 def test_a_real_profile_borrows_the_azure_clis_sign_in(terminal):
     info = terminal.info
     authority = f"{info['http_host']}/{info['tenant_id']}"
-    terminal.cli.run("profile", "add", "my own", "--tenant", authority, "--graph-url", info["graph_url"], "--graph-sign-in", "azure-cli")
+    terminal.cli.run(
+        "profile",
+        "add",
+        "my own",
+        "--tenant",
+        authority,
+        "--graph-url",
+        info["graph_url"],
+        "--graph-sign-in",
+        "azure-cli",
+    )
     planned = terminal.json("entractl provision --step app-role --profile 'my own' --json")
     assert [change["done"] for change in planned["changes"]] == [False] * 4
     made = terminal.json("entractl provision --step app-role --profile 'my own' --json --yes")
     assert [change["done"] for change in made["changes"]] == [True] * 4
-    assert statuses(terminal.json("entractl check m2m --profile 'my own' --json || true"))[:3] == ["pass", "pass", "fail"]
+    assert statuses(terminal.json("entractl check m2m --profile 'my own' --json || true"))[:3] == [
+        "pass",
+        "pass",
+        "fail",
+    ]
     terminal.run("entractl teardown --profile 'my own' --yes")
     assert terminal.json("az ad app list --display-name workshop-api") == []

@@ -17,7 +17,7 @@ pub struct Info {
     pub authority_host: String,
     pub http_host: String,
     pub ca_file: PathBuf,
-    /// On the https host; append `/v1.0/me`.
+    /// On the https port; append `/v1.0/me`.
     pub graph_url: String,
     /// On the https host; append `/subscriptions`.
     pub arm_url: String,

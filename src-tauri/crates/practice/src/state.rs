@@ -75,7 +75,8 @@ impl Hosts {
     pub fn on(ports: Ports) -> Self {
         let https = format!("https://localhost:{}", ports.https);
         Self {
-            graph: format!("{https}/graph"),
+            // `az rest` picks a token by the origin alone, so Graph needs one of its own.
+            graph: format!("https://127.0.0.1:{}/graph", ports.https),
             resource_manager: format!("{https}/arm"),
             http: format!("http://localhost:{}", ports.http),
             https,

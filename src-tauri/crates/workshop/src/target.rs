@@ -214,7 +214,7 @@ impl Workshop {
             identities: daemons.map(|name| Identity { client_id: id_of(name), name: name.to_owned() }).collect(),
             sample_secrets: secrets.collect(),
             admin: Some(id_of(practice_host::ADMIN)),
-            plain_graph_url: Some(tenant.graph_url.replace(&tenant.authority_host, &tenant.http_host)),
+            plain_graph_url: Some(format!("{}/graph", tenant.http_host)),
             _lease: Some(lease),
             profile,
             http,

@@ -96,7 +96,9 @@ impl Graph {
         if method != "GET" {
             self.query.refuse_any()?;
         }
-        let base = format!("{}/graph/v1.0", self.call.site.origin());
+        // A client follows a link only on the origin that it called. The host has been checked.
+        let origin = format!("{}://{}", self.call.site.scheme(), self.call.header("host").unwrap_or_default());
+        let base = format!("{origin}/graph/v1.0");
         let with_context = |suffix: &str, mut body: Value| {
             let set = route.first().map_or("", |&set| if set == "me" { "users" } else { set });
             if let Some(members) = body.as_object_mut() {
@@ -106,7 +108,7 @@ impl Graph {
         };
         Ok(match self.route(method, route)? {
             Reply::List(items, filterable) => {
-                let address = format!("{}{raw_path}", self.call.site.origin());
+                let address = format!("{origin}{raw_path}");
                 with_context("", self.query.page(items, filterable, &address)?).into_response()
             }
             Reply::One(object) => with_context("/$entity", self.query.one(object)?).into_response(),

@@ -47,7 +47,7 @@ impl Site {
         if self.tls { &self.state.hosts.https } else { &self.state.hosts.http }
     }
 
-    fn scheme(&self) -> &'static str {
+    pub fn scheme(&self) -> &'static str {
         if self.tls { "https" } else { "http" }
     }
 }

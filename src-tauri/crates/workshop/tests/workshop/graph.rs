@@ -29,12 +29,7 @@ impl Bench {
         };
         let token =
             client.client_credentials(&["https://graph.microsoft.com/.default".into()]).await.unwrap().access_token;
-        Tenant(Graph {
-            http,
-            url: info.graph_url.replace(&info.authority_host, &info.http_host),
-            token,
-            trace: ::flows::Trace::off(),
-        })
+        Tenant(Graph { http, url: format!("{}/graph", info.http_host), token, trace: ::flows::Trace::off() })
     }
 
     /// Adds and activates a profile for this tenant, as one would for a real one. It has no way into Graph.
