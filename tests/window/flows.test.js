@@ -15,6 +15,7 @@ test("three clicks reach a 200, and every flow follows", async (t) => {
   await app.picture("waiting");
   await browser.visit(await app.nextLink(), "Alice Example", "Accept");
   await app.see("200 OK The API accepted the token, and knows the caller as Alice Example");
+  await app.seeNo("Finish signing in");
   await app.see(/workshop-client may call workshop-api as Alice Example.*access_as_user/);
   assert.deepEqual(
     await app.run(() => [...document.querySelectorAll(".check-marks .mark")].map(({ title }) => title)),

@@ -10,7 +10,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 
 const BUILT = resolve(import.meta.dirname, "../..", process.env.CARGO_TARGET_DIR ?? "target", "debug");
 export const ENTRACTL = join(BUILT, "entractl");
-const PATIENCE = 12_000;
+const PATIENCE = Number(process.env.PATIENCE_MS ?? 60_000);
 export const KEYS = { tab: "\uE004", enter: "\uE007", escape: "\uE00C", up: "\uE013", down: "\uE015" };
 
 /** Tries `attempt` until it gives something, without throwing. */

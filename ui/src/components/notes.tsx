@@ -3,7 +3,7 @@ import { useApp } from "../core/app";
 import { type Query, useAction } from "../core/hooks";
 import { call } from "../core/ipc";
 import type { Lead, Problem, Warning } from "../generated/api";
-import { Busy, Facts } from "./basics";
+import { Busy, Facts, Rich } from "./basics";
 
 export function Note(props: {
   level: "good" | "bad" | "warn" | "info";
@@ -44,7 +44,11 @@ export function ProblemNote(props: {
   );
   return (
     <Note level={code === "cancelled" ? "info" : "bad"} title={message} actions={actions}>
-      {props.children ?? <p>{fix}</p>}
+      {props.children ?? (
+        <p>
+          <Rich text={fix} />
+        </p>
+      )}
       {refusal && (
         <details>
           <summary>What Entra said</summary>

@@ -1,5 +1,5 @@
 import { type JSX, useState } from "react";
-import { Card } from "../../components/basics";
+import { Card, Rich } from "../../components/basics";
 import { Dialog, Opener } from "../../components/Dialog";
 import { TextField } from "../../components/fields";
 import { ProblemNote } from "../../components/notes";
@@ -50,9 +50,11 @@ export function EvidenceCard({
       </p>
       <p className="muted">
         {graph.problem?.code !== "sign_in_needed" && !needsSetUp && graph.problem?.message}{" "}
-        {graph.problem?.code === "sign_in_needed"
-          ? "The sign-in asks for read permission only."
-          : graph.problem?.fix}
+        {graph.problem?.code === "sign_in_needed" ? (
+          "The sign-in asks for read permission only."
+        ) : (
+          <Rich text={graph.problem?.fix ?? ""} />
+        )}
       </p>
       {manifests.map(({ name, pasted_at }) => (
         <p key={name + pasted_at}>

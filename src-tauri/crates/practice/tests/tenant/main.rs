@@ -7,6 +7,7 @@ mod browser;
 mod consent;
 mod device;
 mod folder;
+mod graph;
 mod harness;
 mod servers;
 mod user_tokens;

@@ -305,9 +305,15 @@ fn consent(evidence: &Evidence, party: Party, grants: &[Value]) -> Finding {
     };
     let users: Vec<&str> =
         on_api().filter_map(|grant| grant["principalId"].as_str()).filter(|id| covers(Some(id))).collect();
+    let is_for_admins =
+        |name: &String| evidence.exposed_scope(party.resource(), name).is_some_and(|scope| scope["type"] == "Admin");
     match evidence.user.as_deref() {
         _ if covers(None) => met("An administrator consented for everyone"),
         Some(user) if users.contains(&user) => met("The signed-in user consented"),
+        _ if users.is_empty() && wanted.iter().any(is_for_admins) => {
+            unmet("Nobody has consented, and only an administrator can")
+                .fix(format!("Have an administrator grant consent for {}.", evidence.name(party)))
+        }
         _ if users.is_empty() => unmet("Nobody has consented"),
         Some(_) => unmet("Only other users have consented"),
         None => met("A user consented, for themselves only"),

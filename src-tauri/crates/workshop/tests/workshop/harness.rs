@@ -45,6 +45,11 @@ impl Bench {
         open(self.folder.path(), &self.person)
     }
 
+    /// The next process on this folder.
+    pub fn restarted(self) -> Self {
+        Self { workshop: self.second(), ..self }
+    }
+
     pub fn picks(&self, user: Option<&'static str>) {
         self.person.lock().unwrap().picks = user;
     }

@@ -3,10 +3,12 @@
 
 mod calls;
 mod checklists;
+mod controls;
 mod directory;
 mod flows;
 mod graph;
 mod harness;
+mod labs;
 mod profiles;
 mod provision;
 mod refresh;

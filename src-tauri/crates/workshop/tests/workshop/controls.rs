@@ -1,0 +1,112 @@
+use workshop::*;
+
+use crate::harness::*;
+
+impl Bench {
+    pub async fn control(&self, control: Control) -> Controls {
+        self.workshop.use_control(control).await.unwrap()
+    }
+}
+
+#[tokio::test]
+async fn a_rotated_key_is_followed_and_a_retired_one_refused() {
+    let bench = Bench::new();
+    let old = bench.run(Flow::ClientCredentials, Mode::Fresh).await;
+    let text = bench.workshop.reveal_token(old.token.unwrap()).await.unwrap();
+    // A new process, so that no cached key answers.
+    let signature = async || {
+        bench.second().inspect(InspectRequest { text: text.clone(), ..Default::default() }).await.unwrap().signature
+    };
+
+    bench.control(Control::RotateKey { retire_old: false }).await;
+    let new = bench.run(Flow::ClientCredentials, Mode::Fresh).await;
+    let new_text = bench.workshop.reveal_token(new.token.unwrap()).await.unwrap();
+    assert_ne!(token::decode(&new_text).unwrap().key_id(), token::decode(&text).unwrap().key_id());
+    assert_eq!((status(&new), signature().await), (200, token::SignatureStatus::Verified));
+
+    bench.control(Control::RotateKey { retire_old: true }).await;
+    assert_eq!(signature().await, token::SignatureStatus::Failed);
+}
+
+#[tokio::test]
+async fn revoking_ends_that_users_refresh_token_alone() {
+    let bench = Bench::new();
+    bench.run(Flow::User, Mode::Fresh).await;
+    for (user, sign_ins) in [("bob", 1), ("ALICE@practice.example", 2)] {
+        bench.control(Control::Revoke { user: user.into() }).await;
+        assert_eq!((status(&bench.run(Flow::User, Mode::Refresh).await), bench.opened_links().len()), (200, sign_ins));
+    }
+    assert!(bench.workshop.sign_in_log().await.unwrap().iter().any(|entry| entry.code == Some(50173)));
+    assert!(
+        bench
+            .workshop
+            .use_control(Control::Revoke { user: "eve".into() })
+            .await
+            .unwrap_err()
+            .message
+            .contains("no user")
+    );
+}
+
+#[tokio::test]
+async fn without_user_consent_only_an_administrator_can_consent() {
+    let bench = Bench::new();
+    let run = async || {
+        let options = RunOptions { sample_user: Some("bob@practice.example".into()), ..RunOptions::default() };
+        bench.workshop.run_flow_with(RunRequest::new(Flow::User, Mode::Fresh), options).await.unwrap()
+    };
+    bench.control(Control::UserConsent { allowed: false }).await;
+    assert_eq!(refusal_code(&run().await), 90094);
+    bench.change("workshop-client", AppChange::GrantAdminConsent).await;
+    assert_eq!(status(&run().await), 200);
+}
+
+#[tokio::test]
+async fn mfa_for_the_downstream_api_makes_the_client_step_up() {
+    let bench = Bench::new();
+    bench.control(Control::RequireMfa { app: "workshop-downstream".into(), required: true }).await;
+    let run = bench.run(Flow::Obo, Mode::Fresh).await;
+    assert!(status(&run) == 200 && labels(&run).contains(&"Claims challenge: step up"), "{:?}", labels(&run));
+    assert_eq!(bench.opened_links().iter().map(|link| link.contains("claims=")).collect::<Vec<_>>(), [false, true]);
+}
+
+#[tokio::test]
+async fn an_apis_claims_challenge_is_answered_once() {
+    let bench = Bench::new();
+    let token = bench.run(Flow::User, Mode::Fresh).await.token;
+    // {"access_token":{"acrs":{"value":"c1"}}}
+    let challenge =
+        r#"Bearer error="insufficient_claims", claims="eyJhY2Nlc3NfdG9rZW4iOnsiYWNycyI6eyJ2YWx1ZSI6ImMxIn19fQ==""#;
+    let router = axum::Router::new()
+        .fallback(async move || (axum::http::StatusCode::UNAUTHORIZED, [("www-authenticate", challenge)]));
+    let api = support::loopback::Loopback::bind(0).await.unwrap().serve(router);
+    let url = format!("http://localhost:{}", api.port());
+    let run = bench
+        .workshop
+        .call_api(CallRequest { token, confirmed_origin: Some(url.clone()), ..CallRequest::get(&url) })
+        .await
+        .unwrap();
+
+    let links = bench.opened_links();
+    let asked =
+        url::Url::parse(&links[1]).unwrap().query_pairs().find(|(name, _)| name == "claims").unwrap().1.into_owned();
+    assert_eq!((status(&run), links.len(), asked.as_str()), (401, 2, r#"{"access_token":{"acrs":{"value":"c1"}}}"#));
+}
+
+#[tokio::test]
+async fn the_clock_and_the_policies_outlive_a_restart() {
+    let bench = Bench::new();
+    bench.control(Control::MoveClock { seconds: 7200 }).await;
+    bench.control(Control::UserConsent { allowed: false }).await;
+    assert!(bench.workshop.use_control(Control::MoveClock { seconds: i64::MAX }).await.is_err());
+    bench.workshop.close(std::time::Duration::ZERO).await;
+
+    let bench = bench.restarted();
+    let controls = bench.workshop.controls().await.unwrap();
+    assert_eq!((controls.clock_offset, controls.user_consent), (7200, false));
+    let run = bench.run(Flow::ClientCredentials, Mode::Fresh).await;
+    assert!(
+        status(&run) == 200
+            && bench.claims(&run).await["iat"].as_i64().unwrap() > support::Clock::system().now() + 3600
+    );
+}
