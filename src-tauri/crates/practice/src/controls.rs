@@ -8,6 +8,7 @@ use uuid::Uuid;
 
 use crate::Error;
 use crate::directory::{Group, Objects, User, seed};
+use crate::folder::{Keys, SigningKey};
 use crate::state::State;
 
 const FURTHEST: i64 = 3000 * 24 * 60 * 60;
@@ -41,11 +42,30 @@ pub enum Control {
         user: String,
         count: usize,
     },
+    /// Makes or removes a managed identity; the host's name stands for its system-assigned one.
+    Identity {
+        name: String,
+        present: bool,
+    },
+    /// Changes the pod; what is left out stays.
+    Pod {
+        namespace: Option<String>,
+        service_account: Option<String>,
+        audience: Option<String>,
+    },
+    /// The cluster signs with its other key, and does not publish it.
+    RotateClusterKey {},
+    PublishClusterKey {},
 }
 
 impl State {
     /// It blocks while it saves.
     pub fn apply(&self, control: Control) -> Result<(), Error> {
+        self.carry_out(control)?;
+        self.project_token()
+    }
+
+    fn carry_out(&self, control: Control) -> Result<(), Error> {
         let now = self.clock.now() - self.clock.offset();
         match control {
             Control::Reset { blank } => {
@@ -65,13 +85,32 @@ impl State {
                 self.clock.set_offset(offset);
                 Ok(())
             }
-            Control::RotateKey { retire_old } => {
-                let _turn = support::sync::lock(&self.rotating);
-                let rotated = self.keys().rotated(now, retire_old)?;
-                support::files::save(&self.keys_file, &rotated)?;
-                *write(&self.keys) = Arc::new(rotated);
-                Ok(())
-            }
+            Control::RotateKey { retire_old } => self.change_keys(|keys| keys.rotate(now, retire_old)),
+Control::RotateClusterKey {} => {
+ self.change_keys(|keys| {
+  if keys.cluster.len() < 2 { keys.cluster.push(SigningKey::generate(now)?); }
+  Ok(())
+ })?;
+ Ok(self.store.change(|Objects { cluster, .. }| {
+  cluster.published_keys = vec![cluster.signing_key];
+  cluster.signing_key = usize::from(cluster.signing_key == 0);
+ })?)
+}
+Control::PublishClusterKey {} => Ok(self.store.change(|Objects { cluster, .. }| {
+ if !cluster.published_keys.contains(&cluster.signing_key) { cluster.published_keys.push(cluster.signing_key); }
+})?),
+Control::Pod { namespace, service_account, audience } => self.store.try_change(|Objects { cluster, .. }| {
+ for (field, value) in [(&mut cluster.namespace, namespace), (&mut cluster.service_account, service_account), (&mut cluster.audience, audience)] {
+  *field = value.unwrap_or(field.clone());
+ }
+ let is_name = |name: &str| (1..=63).contains(&name.len()) && name.chars().all(|c| matches!(c, 'a'..='z' | '0'..='9' | '-'));
+ if !is_name(&cluster.namespace) || !is_name(&cluster.service_account) || !(1..=600).contains(&cluster.audience.len()) {
+  return Err(Error::Refused("A namespace or service account has 1 to 63 lower-case letters, digits or -, and an audience 1 to 600 characters.".to_owned()));
+ }
+ Ok(())
+}),
+Control::Identity { name, present: false } => Ok(self.store.change(|objects| objects.remove_identity(&name))?),
+Control::Identity { name, present: true } => self.store.try_change(|objects| objects.add_identity(&name, Uuid::new_v4(), Uuid::new_v4()).map(drop).map_err(Error::Refused)),
             Control::Revoke { user } => self.store.try_change(|objects| {
                 named(objects, &user)?.revocations += 1;
                 Ok(())
@@ -97,9 +136,21 @@ impl State {
         }
     }
 
+    fn change_keys(&self, edit: impl FnOnce(&mut Keys) -> Result<(), Error>) -> Result<(), Error> {
+        let _turn = support::sync::lock(&self.rotating);
+        let mut keys = Keys::clone(&self.keys());
+        edit(&mut keys)?;
+        support::files::save(&self.keys_file, &keys)?;
+        *write(&self.keys) = Arc::new(keys);
+        Ok(())
+    }
+
     /// Puts another directory in place, and ends all that was under way in the last one.
     fn replace(&self, next: impl FnOnce(Objects) -> Objects) -> Result<(), Error> {
-        self.store.change(|objects| *objects = next(std::mem::take(objects)))?;
+        self.store.change(|objects| {
+            *objects = next(std::mem::take(objects));
+            objects.move_to(&self.hosts.origins());
+        })?;
         self.clock.set_offset(self.store.current().objects().clock_offset);
         self.sessions.clear();
         self.shown.clear();

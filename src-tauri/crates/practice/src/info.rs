@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use uuid::Uuid;
 
-use crate::directory::{DOMAIN, Objects};
+use crate::directory::{Application, DOMAIN, Directory, HOST, ManagedIdentity, Objects};
 use crate::state::State;
 
 /// What a program needs in order to use a running practice tenant.
@@ -30,6 +30,58 @@ pub struct Info {
     pub policy: Policy,
     /// Whether the learner's own directory is set aside for a lab.
     pub set_aside: bool,
+    pub managed_identity: ManagedIdentityInfo,
+    pub workload_identity: WorkloadInfo,
+    pub partner: PartnerInfo,
+}
+
+#[derive(Clone, Serialize, Deserialize)]
+pub struct ManagedIdentityInfo {
+    /// For `IDENTITY_ENDPOINT`.
+    pub endpoint: String,
+    /// For `IDENTITY_HEADER`.
+    pub header: String,
+    /// For `AZURE_POD_IDENTITY_AUTHORITY_HOST`.
+    pub imds_host: String,
+    /// The host's name, which is also that of its system-assigned identity.
+    pub host_name: String,
+    pub identities: Vec<IdentityInfo>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct IdentityInfo {
+    pub name: String,
+    pub client_id: String,
+    pub resource_id: String,
+    pub system_assigned: bool,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct WorkloadInfo {
+    /// Of `workshop-workload`; empty while that is not registered.
+    pub client_id: String,
+    pub token_file: PathBuf,
+    pub issuer: String,
+    pub namespace: String,
+    pub service_account: String,
+    pub audience: String,
+    /// Whether the cluster publishes the key that it signs with.
+    pub key_published: bool,
+}
+
+/// The second tenant, on the same hosts.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct PartnerInfo {
+    pub tenant_id: String,
+    pub domain: String,
+    /// The registrations whose display name starts with `partner-`.
+    pub apps: BTreeMap<String, AppInfo>,
+}
+
+impl fmt::Debug for ManagedIdentityInfo {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.debug_struct("ManagedIdentityInfo").field("endpoint", &self.endpoint).finish_non_exhaustive()
+    }
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -60,11 +112,25 @@ impl fmt::Debug for AppInfo {
 impl Info {
     pub(crate) fn of(state: &State) -> Self {
         let directory = state.store.current();
-        let Objects { policy, kept, .. } = directory.objects();
-        let apps = directory.applications_named("workshop-").map(|app| {
-            let client_secret = state.samples.secret_of(app.app_id).map(str::to_owned);
-            (app.display_name.clone(), AppInfo { client_id: app.app_id.to_string(), client_secret })
-        });
+        let Objects { policy, kept, cluster, identities, .. } = directory.objects();
+        let apps = |directory: &Directory, prefix: &str| -> BTreeMap<String, AppInfo> {
+            let entry = |app: &Application| {
+                let client_secret = state.samples.secret_of(app.app_id).map(str::to_owned);
+                (app.display_name.clone(), AppInfo { client_id: app.app_id.to_string(), client_secret })
+            };
+            directory.applications_named(prefix).map(entry).collect()
+        };
+        let identity = |identity: &ManagedIdentity| IdentityInfo {
+            name: identity.app.display_name.clone(),
+            client_id: identity.app.app_id.to_string(),
+            resource_id: identity.resource_id.clone(),
+            system_assigned: identity.system_assigned,
+        };
+        let partner = |partner: &Directory| PartnerInfo {
+            tenant_id: partner.tenant_id().to_string(),
+            domain: partner.domain.to_owned(),
+            apps: apps(partner, "partner-"),
+        };
         Self {
             tenant_id: directory.tenant_id().to_string(),
             domain: DOMAIN.to_owned(),
@@ -73,7 +139,7 @@ impl Info {
             ca_file: state.ca_file.clone(),
             graph_url: state.hosts.graph.clone(),
             users: directory.users().iter().map(|user| user.user_principal_name.clone()).collect(),
-            apps: apps.collect(),
+            apps: apps(&directory, "workshop-"),
             clock_offset: state.clock.offset(),
             arm_url: state.hosts.resource_manager.clone(),
             policy: Policy {
@@ -81,6 +147,26 @@ impl Info {
                 mfa_apps: policy.mfa_apps.iter().map(Uuid::to_string).collect(),
             },
             set_aside: kept.is_some(),
+            managed_identity: ManagedIdentityInfo {
+                endpoint: format!("{}/msi/token", state.hosts.http),
+                header: state.samples.identity_header(),
+                imds_host: state.hosts.http.clone(),
+                host_name: HOST.to_owned(),
+                identities: identities.iter().map(identity).collect(),
+            },
+            workload_identity: WorkloadInfo {
+                client_id: directory
+                    .application_named("workshop-workload")
+                    .map(|app| app.app_id.to_string())
+                    .unwrap_or_default(),
+                token_file: state.token_file.clone(),
+                issuer: state.hosts.cluster.clone(),
+                namespace: cluster.namespace.clone(),
+                service_account: cluster.service_account.clone(),
+                audience: cluster.audience.clone(),
+                key_published: cluster.published_keys.contains(&cluster.signing_key),
+            },
+            partner: directory.partner.as_deref().map(partner).unwrap_or_default(),
         }
     }
 }

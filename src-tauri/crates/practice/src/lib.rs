@@ -18,7 +18,8 @@ mod sign_in_log;
 mod signin;
 mod state;
 mod tenant;
+mod workload;
 
 pub use error::Error;
-pub use info::{AppInfo, Info, Policy};
+pub use info::{AppInfo, IdentityInfo, Info, ManagedIdentityInfo, PartnerInfo, Policy, WorkloadInfo};
 pub use tenant::{Apps, Options, Tenant};

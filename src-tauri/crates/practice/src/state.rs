@@ -12,6 +12,7 @@ use crate::folder::{Folder, Keys, Ports, Samples};
 use crate::grants::{code, device};
 use crate::sign_in_log::SignInLog;
 use crate::signin::{interaction, session};
+use crate::workload::cluster;
 
 pub struct State {
     pub hosts: Hosts,
@@ -22,6 +23,9 @@ pub struct State {
     pub keys_file: PathBuf,
     /// Held while a new key is made and saved.
     pub rotating: Mutex<()>,
+    /// Where the cluster projects its pod's token.
+    pub token_file: PathBuf,
+    pub projected: Mutex<cluster::Projected>,
     pub sign_ins: SignInLog,
     pub samples: Samples,
     pub store: Arc<Store>,
@@ -40,6 +44,8 @@ pub struct Hosts {
     pub http: String,
     pub graph: String,
     pub resource_manager: String,
+    /// The cluster's issuer.
+    pub cluster: String,
 }
 
 impl State {
@@ -55,6 +61,8 @@ impl State {
             keys: RwLock::new(Arc::new(folder.keys)),
             keys_file: folder.keys_file,
             rotating: Mutex::default(),
+            token_file: folder.path.join("azure-identity-token"),
+            projected: Mutex::default(),
             sign_ins: SignInLog::default(),
             samples: folder.samples,
             store: Arc::new(folder.store),
@@ -72,12 +80,17 @@ impl State {
 }
 
 impl Hosts {
+    pub fn origins(&self) -> [String; 2] {
+        [self.http.clone(), self.https.clone()]
+    }
+
     pub fn on(ports: Ports) -> Self {
         let https = format!("https://localhost:{}", ports.https);
         Self {
             // `az rest` picks a token by the origin alone, so Graph needs one of its own.
             graph: format!("https://127.0.0.1:{}/graph", ports.https),
             resource_manager: format!("{https}/arm"),
+            cluster: format!("http://localhost:{}/cluster", ports.http),
             http: format!("http://localhost:{}", ports.http),
             https,
         }

@@ -6,11 +6,13 @@ use std::sync::Arc;
 
 use support::Clock;
 use support::loopback::{Loopback, Server};
+use tokio::task::JoinSet;
 
 use crate::directory::Store;
 use crate::error::blocking;
 use crate::folder::{Folder, Ports};
 use crate::state::{Hosts, State};
+use crate::workload::cluster;
 use crate::{Error, Info, http};
 
 #[derive(Clone, Debug)]
@@ -29,6 +31,8 @@ pub struct Tenant {
     notices: Vec<String>,
     https: Server,
     http: Server,
+    /// Dropping it ends them.
+    _tasks: JoinSet<()>,
 }
 
 /// A live view of the tenant's registrations.
@@ -54,7 +58,19 @@ impl Tenant {
             ));
         }
         let state = Arc::new(State::new(folder, Hosts::on(ports)));
+        let starting = state.clone();
+        blocking(move || {
+            let origins = starting.hosts.origins();
+            if starting.store.current().objects().origins.as_ref() != Some(&origins) {
+                starting.store.change(|objects| objects.move_to(&origins))?;
+            }
+            starting.project_token()
+        })
+        .await?;
+        let mut tasks = JoinSet::new();
+        tasks.spawn(cluster::keep_projecting(state.clone()));
         Ok(Self {
+            _tasks: tasks,
             https: http::serve_tls(https, tls, state.clone()),
             http: http::serve_plain(http, state.clone()),
             state,
@@ -92,9 +108,13 @@ impl Tenant {
 }
 
 impl Apps {
-    /// The client ID of the oldest registration with exactly this display name.
+    /// The client ID of the oldest registration with exactly this display name, in either tenant.
     pub fn client_id(&self, display_name: &str) -> Option<String> {
-        self.0.current().application_named(display_name).map(|app| app.app_id.to_string())
+        let own = self.0.current();
+        [&own]
+            .into_iter()
+            .chain(&own.partner)
+            .find_map(|directory| Some(directory.application_named(display_name)?.app_id.to_string()))
     }
 }
 

@@ -1,7 +1,7 @@
 //! State files: JSON with a format version, private to the user and replaced atomically.
 
 use std::fs::{self, File};
-use std::io::{self, Write};
+use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
 
 use serde::Serialize;
@@ -99,6 +99,16 @@ pub fn write_private(path: &Path, bytes: &[u8]) -> Result<(), Error> {
         Ok(())
     };
     write().map_err(failed("write", path))
+}
+
+/// Reads a file of the user's, unless it is larger than `limit` bytes.
+pub fn read_at_most(path: &Path, limit: usize) -> io::Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    File::open(path)?.take(limit as u64 + 1).read_to_end(&mut bytes)?;
+    if bytes.len() > limit {
+        return Err(io::Error::other(format!("it is larger than the limit of {} MB", limit >> 20)));
+    }
+    Ok(bytes)
 }
 
 /// Creates a folder and its parents for this user alone. An existing one is left as it is.

@@ -1,4 +1,4 @@
-//! Microsoft Graph and Azure Resource Manager as resources, with their real IDs.
+//! Microsoft Graph and Microsoft's other APIs as resources, with their real IDs.
 //!
 //! A tenant holds only their service principals. The registrations are Microsoft's, so they are
 //! built in and never stored.
@@ -10,25 +10,42 @@ use uuid::{Uuid, uuid};
 use super::{Api, AppRole, Application, ConsentBy, MemberType, PermissionScope};
 
 pub const RESOURCE_MANAGER: Uuid = uuid!("797f4846-ba00-4fd7-ba43-dac1f8f63013");
+pub const TOKEN_EXCHANGE: Uuid = uuid!("fb60f99c-7a34-4190-8149-302f77469936");
 pub const GRAPH: Uuid = uuid!("00000003-0000-0000-c000-000000000000");
 pub const GRAPH_URI: &str = "https://graph.microsoft.com";
 pub const USER_READ: Uuid = uuid!("e1fe6dd8-ba31-4d61-89e7-88639da4683d");
 
 pub fn built_in(app_id: Uuid) -> Option<&'static Application> {
-    [&*GRAPH_APP, &*RESOURCE_MANAGER_APP].into_iter().find(|app| app.app_id == app_id)
+    all().find(|app| app.app_id == app_id)
 }
 
 /// Microsoft's resources are asked for with or without a final slash.
 pub fn built_in_with_uri(uri: &str) -> Option<&'static Application> {
     let is_own = |own: &String| own.eq_ignore_ascii_case(uri.strip_suffix('/').unwrap_or(uri));
-    [&*GRAPH_APP, &*RESOURCE_MANAGER_APP].into_iter().find(|app| app.identifier_uris.iter().any(is_own))
+    all().find(|app| app.identifier_uris.iter().any(is_own))
 }
 
-static RESOURCE_MANAGER_APP: LazyLock<Application> = LazyLock::new(|| Application {
-    app_id: RESOURCE_MANAGER,
-    display_name: "Azure Resource Manager".into(),
-    identifier_uris: vec!["https://management.azure.com".into(), "https://management.core.windows.net".into()],
-    ..Application::default()
+pub fn all() -> impl Iterator<Item = &'static Application> + Clone {
+    [&*GRAPH_APP].into_iter().chain(&*WITHOUT_PERMISSIONS)
+}
+
+static WITHOUT_PERMISSIONS: LazyLock<Vec<Application>> = LazyLock::new(|| {
+    let resource = |app_id, name: &str, uris: &[&str], version| Application {
+        app_id,
+        display_name: name.into(),
+        identifier_uris: uris.iter().map(|&uri| uri.into()).collect(),
+        api: Api { requested_access_token_version: Some(version), ..Api::default() },
+        ..Application::default()
+    };
+    vec![
+        resource(
+            RESOURCE_MANAGER,
+            "Azure Resource Manager",
+            &["https://management.azure.com", "https://management.core.windows.net"],
+            1,
+        ),
+        resource(TOKEN_EXCHANGE, "Token exchange", &[super::EXCHANGE_AUDIENCE], 2),
+    ]
 });
 
 pub static GRAPH_APP: LazyLock<Application> = LazyLock::new(|| Application {

@@ -4,9 +4,11 @@ pub mod microsoft_apps;
 mod model;
 mod seed;
 mod store;
+mod workloads;
 
 use std::collections::{BTreeMap, HashMap};
 use std::hash::Hash;
+use std::sync::Arc;
 
 use uuid::Uuid;
 
@@ -14,12 +16,16 @@ pub use microsoft_apps::{built_in, built_in_with_uri};
 pub use model::*;
 pub use seed::seed;
 pub use store::Store;
+pub use workloads::*;
 
 pub const DOMAIN: &str = "practice.example";
+const PARTNER_DOMAIN: &str = "partner.example";
 
 /// Each index holds positions in one of the lists of `objects`.
 pub struct Directory {
     objects: Objects,
+    pub domain: &'static str,
+    pub partner: Option<Arc<Directory>>,
     application_by_app_id: HashMap<Uuid, usize>,
     application_by_uri: HashMap<String, usize>,
     application_by_name: BTreeMap<String, usize>,
@@ -45,6 +51,11 @@ impl Directory {
         let apps = || objects.applications.iter().zip(0..objects.applications.len()).rev();
         let uris = apps().flat_map(|(app, at)| app.identifier_uris.iter().map(move |uri| (uri.to_lowercase(), at)));
         Self {
+            domain: DOMAIN,
+            partner: objects
+                .partner
+                .clone()
+                .map(|partner| Arc::new(Self { domain: PARTNER_DOMAIN, ..Self::new(*partner) })),
             application_by_app_id: apps().map(|(app, at)| (app.app_id, at)).collect(),
             application_by_uri: uris.collect(),
             application_by_name: apps().map(|(app, at)| (app.display_name.clone(), at)).collect(),
@@ -61,6 +72,21 @@ impl Directory {
 
     pub fn objects(&self) -> &Objects {
         &self.objects
+    }
+
+    /// Whether `name` is this tenant's ID or domain.
+    pub fn is_named(&self, name: &str) -> bool {
+        name == self.domain || guid(name) == Some(self.tenant_id())
+    }
+
+    /// The second tenant's directory if `name` names it, and otherwise this one.
+    pub fn for_tenant(self: &Arc<Self>, name: &str) -> Arc<Self> {
+        self.partner.as_ref().filter(|partner| partner.is_named(name)).unwrap_or(self).clone()
+    }
+
+    /// A registration or a managed identity: whatever can ask for a token.
+    pub fn client(&self, app_id: Uuid) -> Option<&Application> {
+        self.application(app_id).or_else(|| Some(&self.objects.identity(app_id)?.app))
     }
 
     pub fn groups_of(&self, member: Uuid) -> impl Iterator<Item = &Group> {
@@ -111,7 +137,7 @@ impl Directory {
 
     /// An app that has a service principal here, Microsoft Graph included.
     pub fn app(&self, app_id: Uuid) -> Option<App<'_>> {
-        let registration = self.application(app_id).or_else(|| built_in(app_id))?;
+        let registration = self.client(app_id).or_else(|| built_in(app_id))?;
         let principal = self.objects.service_principals.get(*self.principal_by_app_id.get(&app_id)?)?;
         Some(App { registration, principal })
     }

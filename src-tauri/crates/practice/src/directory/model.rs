@@ -5,6 +5,8 @@ use serde::{Deserialize, Serialize};
 use support::files::Stored;
 use uuid::Uuid;
 
+use super::{CachedClaims, Cluster, FederatedCredential, KeyCredential, ManagedIdentity};
+
 /// The whole directory, as it is stored.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "camelCase")]
@@ -19,6 +21,16 @@ pub struct Objects {
     pub users: Vec<User>,
     pub groups: Vec<Group>,
     pub policy: Policy,
+    #[serde(default)]
+    pub identities: Vec<ManagedIdentity>,
+    #[serde(default)]
+    pub identity_cache: Vec<CachedClaims>,
+    #[serde(default)]
+    pub cluster: Cluster,
+    /// The http and https addresses that the federated credentials were written for.
+    pub origins: Option<[String; 2]>,
+    /// The second tenant.
+    pub partner: Option<Box<Objects>>,
     /// Seconds by which the tenant's clock is ahead of the computer's.
     pub clock_offset: i64,
     /// The learner's own directory while a lab runs. It is in the same file, so that the swap is atomic.
@@ -56,6 +68,8 @@ pub struct Application {
     pub api: Api,
     pub app_roles: Vec<AppRole>,
     pub password_credentials: Vec<PasswordCredential>,
+    pub key_credentials: Vec<KeyCredential>,
+    pub federated_identity_credentials: Vec<FederatedCredential>,
     pub required_resource_access: Vec<RequiredResourceAccess>,
     pub public_client: Redirects,
     pub spa: Redirects,
@@ -237,9 +251,10 @@ fn enabled() -> bool {
 }
 
 impl Objects {
-    /// One of the tenant's registrations, or one of Microsoft's.
+    /// One of the tenant's registrations or managed identities, or one of Microsoft's apps.
     pub fn registration(&self, app_id: Uuid) -> Option<&Application> {
-        self.applications.iter().find(|app| app.app_id == app_id).or_else(|| super::built_in(app_id))
+        let own = self.applications.iter().find(|app| app.app_id == app_id);
+        own.or_else(|| Some(&self.identity(app_id)?.app)).or_else(|| super::built_in(app_id))
     }
 
     pub fn registration_of(&self, principal_id: Uuid) -> Option<&Application> {

@@ -3,11 +3,11 @@
 use jiff::Timestamp;
 use uuid::Uuid;
 
-use super::microsoft_apps::{GRAPH, GRAPH_APP, RESOURCE_MANAGER, USER_READ};
+use super::microsoft_apps::{self, GRAPH, GRAPH_APP, USER_READ};
 use super::model::{PasswordCredential, RequiredResourceAccess};
 use super::{
-    AppRole, Application, ConsentBy, DOMAIN, MemberType, Objects, PermissionScope, ResourceAccess, ServicePrincipal,
-    User,
+    AppRole, Application, ConsentBy, DOMAIN, EXCHANGE_AUDIENCE, FederatedCredential, HOST, MemberType, NO_ORIGIN,
+    Objects, PermissionScope, ResourceAccess, ServicePrincipal, User,
 };
 use crate::crypto;
 use crate::folder::{SampleApp, Samples};
@@ -17,27 +17,88 @@ const ACCESS_AS_USER: &str = "access_as_user";
 const SECRET_LIFETIME: i64 = 3650 * 24 * 60 * 60;
 
 pub fn seed(samples: &Samples, blank: bool, now: i64) -> Objects {
-    let objects = Objects { tenant_id: samples.tenant_id, generation: Uuid::new_v4(), ..Objects::default() };
-    let mut seed = Seed { samples, now, objects };
-    let graph_principal = seed.add_principal(GRAPH);
-    seed.add_principal(RESOURCE_MANAGER);
+    let (mut seed, graph_principal) = Seed::start(samples, samples.tenant_id, "", now);
     let alice = seed.add_user("Alice", false);
     seed.add_user("Bob", false);
     seed.add_user("Admin", true);
-    seed.add_admin_app(graph_principal);
+    let (mut partner, _) = Seed::start(samples, samples.id("partner tenant"), "partner ", now);
     if !blank {
         seed.add_workshop_apps(graph_principal, alice);
+        partner.add_partner_apps();
     }
-    seed.objects
+    Objects { partner: Some(Box::new(partner.objects)), ..seed.objects }
 }
 
 struct Seed<'a> {
     samples: &'a Samples,
+    /// Keeps one tenant's object IDs apart from the other's.
+    prefix: &'a str,
     now: i64,
     objects: Objects,
 }
 
-impl Seed<'_> {
+impl<'a> Seed<'a> {
+    /// A tenant with Microsoft's apps and `workshop-admin`, and the ID of Graph's service principal in it.
+    fn start(samples: &'a Samples, tenant_id: Uuid, prefix: &'a str, now: i64) -> (Self, Uuid) {
+        let mut seed = Self {
+            samples,
+            prefix,
+            now,
+            objects: Objects { tenant_id, generation: Uuid::new_v4(), ..Objects::default() },
+        };
+        let principals: Vec<Uuid> = microsoft_apps::all().map(|app| seed.add_principal(app.app_id)).collect();
+        seed.add_admin_app(principals[0]);
+        (seed, principals[0])
+    }
+
+    fn id(&self, label: &str) -> Uuid {
+        self.samples.id(&format!("{}{label}", self.prefix))
+    }
+
+    fn add_partner_apps(&mut self) {
+        let (mut api, _) = self.api("partner-api", &self.without_secret("partner-api"));
+        let role = self.id("role Svc.Invoke");
+        api.app_roles =
+            vec![AppRole::new(role, "Svc.Invoke", MemberType::Application, "Call partner-api as a service")];
+        let api = self.add(api);
+        self.add_workload("partner-workload", api, role);
+    }
+
+    /// A registration that trusts the practice pod, and holds `role` of `api`.
+    fn add_workload(&mut self, name: &str, api: Uuid, role: Uuid) {
+        let mut workload = self.application(name, &self.without_secret(name));
+        workload.federated_identity_credentials = self.trusting_the_pod(name);
+        let workload = self.add(workload);
+        self.objects.assign(workload, api, role);
+    }
+
+    fn add_identities(&mut self, api: Uuid, role: Uuid) {
+        for name in [HOST, "workshop-identity"] {
+            let (principal, credentials) = (self.id(&format!("principal {name}")), self.trusting_the_pod(name));
+            if let Ok(at) = self.objects.add_identity(name, self.without_secret(name).client_id, principal)
+                && name != HOST
+            {
+                self.objects.identities[at].app.federated_identity_credentials = credentials;
+            }
+            self.objects.assign(principal, api, role);
+        }
+    }
+
+    fn trusting_the_pod(&self, owner: &str) -> Vec<FederatedCredential> {
+        vec![FederatedCredential {
+            id: self.id(&format!("federated {owner}")),
+            name: "practice-pod".into(),
+            issuer: format!("{NO_ORIGIN}/cluster"),
+            subject: self.objects.cluster.subject(),
+            description: None,
+            audiences: vec![EXCHANGE_AUDIENCE.into()],
+        }]
+    }
+
+    fn without_secret(&self, name: &str) -> SampleApp {
+        SampleApp { client_id: self.id(&format!("client {name}")), secret: None }
+    }
+
     fn add_admin_app(&mut self, graph_principal: Uuid) {
         let writing = GRAPH_APP
             .app_roles
@@ -65,6 +126,7 @@ impl Seed<'_> {
             AppRole::new(admin_role, "Admin", MemberType::User, "Administer workshop-api"),
         ];
         api.required_resource_access = vec![calls_downstream, reads_profile()];
+        api.federated_identity_credentials = self.trusting_the_pod("workshop-api");
         let api = self.add(api);
         self.objects.grant(api, downstream, None, ACCESS_AS_USER);
         self.objects.grant(api, graph_principal, None, "User.Read");
@@ -82,11 +144,13 @@ impl Seed<'_> {
         self.objects.assign(daemon, api, invoke_role);
 
         self.add(self.application("workshop-stranger", &samples.stranger));
+        self.add_workload("workshop-workload", api, invoke_role);
+        self.add_identities(api, invoke_role);
     }
 
     /// An API with v2 tokens and one scope, and the entry by which a client asks for that scope.
     fn api(&self, name: &str, sample: &SampleApp) -> (Application, RequiredResourceAccess) {
-        let scope_id = self.samples.id(&format!("scope {name}"));
+        let scope_id = self.id(&format!("scope {name}"));
         let mut app = self.application(name, sample);
         app.identifier_uris = vec![format!("api://{}", sample.client_id)];
         app.api.requested_access_token_version = Some(2);
@@ -97,7 +161,7 @@ impl Seed<'_> {
 
     fn application(&self, name: &str, sample: &SampleApp) -> Application {
         let password = |secret: &String| PasswordCredential {
-            key_id: self.samples.id(&format!("secret {name}")),
+            key_id: self.id(&format!("secret {name}")),
             display_name: Some("Sample secret".into()),
             start_date_time: None,
             hint: secret.chars().take(3).collect(),
@@ -105,7 +169,7 @@ impl Seed<'_> {
             secret_sha256: crypto::sha256(secret),
         };
         Application {
-            id: self.samples.id(&format!("application {name}")),
+            id: self.id(&format!("application {name}")),
             app_id: sample.client_id,
             display_name: name.into(),
             created_date_time: Timestamp::from_second(self.now).ok(),
@@ -122,7 +186,7 @@ impl Seed<'_> {
     }
 
     fn add_principal(&mut self, app_id: Uuid) -> Uuid {
-        let id = self.samples.id(&format!("principal {app_id}"));
+        let id = self.id(&format!("principal {app_id}"));
         let principal = ServicePrincipal { id, app_id, account_enabled: true, app_role_assignment_required: false };
         self.objects.service_principals.push(principal);
         id
@@ -130,7 +194,7 @@ impl Seed<'_> {
 
     fn add_user(&mut self, given_name: &str, is_administrator: bool) -> Uuid {
         let name = format!("{}@{DOMAIN}", given_name.to_lowercase());
-        let id = self.samples.id(&format!("user {name}"));
+        let id = self.id(&format!("user {name}"));
         self.objects.users.push(User {
             id,
             display_name: format!("{given_name} Example"),

@@ -1,8 +1,9 @@
-//! The key that signs tokens and the key that seals refresh tokens.
+//! The keys that sign the tenant's and the cluster's tokens, and the key that seals refresh tokens.
 
 use std::sync::Arc;
 
 use aws_lc_rs::aead::{AES_256_GCM, Aad, NONCE_LEN, Nonce, RandomizedNonceKey};
+use aws_lc_rs::encoding::AsDer;
 use aws_lc_rs::rand::SystemRandom;
 use aws_lc_rs::signature::{KeyPair, RSA_PKCS1_2048_8192_SHA256, RSA_PKCS1_SHA256, RsaKeyPair, UnparsedPublicKey};
 use aws_lc_rs::{digest, error::Unspecified};
@@ -15,13 +16,15 @@ use crate::Error;
 use crate::crypto::{self, Bytes};
 
 /// Keys are parsed as the file is read, so one that is damaged is set aside like broken JSON.
-#[derive(Serialize, Deserialize)]
+#[derive(Clone, Serialize, Deserialize)]
 pub struct Keys {
     pub signing: Arc<SigningKey>,
     /// Earlier signing keys that are still published, newest first.
     #[serde(default)]
     previous: Vec<Arc<SigningKey>>,
     pub sealing: Arc<SealingKey>,
+    /// The cluster's first key and, once it has been rotated, its second.
+    pub cluster: Vec<Arc<SigningKey>>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -58,25 +61,24 @@ struct StoredSealingKey {
 
 impl Keys {
     pub fn generate(now: i64) -> Result<Self, Error> {
-        let pair =
-            rcgen::KeyPair::generate_rsa_for(&rcgen::PKCS_RSA_SHA256, rcgen::RsaKeySize::_2048).map_err(Error::keys)?;
-        let certificate = params("Entra Workshop practice token signing", now - DAY, now + 3650 * DAY)
-            .self_signed(&pair)
-            .map_err(Error::keys)?;
-        let signing =
-            StoredSigningKey { pkcs8: Bytes(pair.serialize_der()), certificate: Bytes(certificate.der().to_vec()) };
+        let (signing, cluster) = std::thread::scope(|scope| {
+            let cluster = scope.spawn(|| SigningKey::generate(now));
+            (SigningKey::generate(now), cluster.join().unwrap_or(Err(Error::Interrupted)))
+        });
         let sealing = StoredSealingKey { aes256: Bytes(crypto::random::<32>().to_vec()) };
         Ok(Self {
-            signing: Arc::new(signing.try_into().map_err(Error::keys)?),
+            signing: signing?,
             previous: Vec::new(),
             sealing: Arc::new(sealing.try_into().map_err(Error::keys)?),
+            cluster: vec![cluster?],
         })
     }
 
-    /// With a new signing key. Refresh tokens stay good, and so do the last three keys unless `retire_old`.
-    pub fn rotated(&self, now: i64, retire_old: bool) -> Result<Self, Error> {
-        let previous = self.published().take(if retire_old { 0 } else { 3 }).cloned().collect();
-        Ok(Self { previous, sealing: self.sealing.clone(), ..Self::generate(now)? })
+    /// Takes a new signing key. Refresh tokens stay good, and so do the last three keys unless `retire_old`.
+    pub fn rotate(&mut self, now: i64, retire_old: bool) -> Result<(), Error> {
+        self.previous = self.published().take(if retire_old { 0 } else { 3 }).cloned().collect();
+        self.signing = SigningKey::generate(now)?;
+        Ok(())
     }
 
     pub fn published(&self) -> impl Iterator<Item = &Arc<SigningKey>> {
@@ -89,6 +91,24 @@ impl Stored for Keys {
 }
 
 impl SigningKey {
+    pub fn generate(now: i64) -> Result<Arc<Self>, Error> {
+        let pair =
+            rcgen::KeyPair::generate_rsa_for(&rcgen::PKCS_RSA_SHA256, rcgen::RsaKeySize::_2048).map_err(Error::keys)?;
+        let certificate = params("Entra Workshop practice token signing", now - DAY, now + 3650 * DAY)
+            .self_signed(&pair)
+            .map_err(Error::keys)?;
+        let stored =
+            StoredSigningKey { pkcs8: Bytes(pair.serialize_der()), certificate: Bytes(certificate.der().to_vec()) };
+        Ok(Arc::new(stored.try_into().map_err(Error::keys)?))
+    }
+
+    /// The public half as Kubernetes publishes it: its ID is the digest of the SubjectPublicKeyInfo.
+    pub fn kubernetes_jwk(&self) -> Value {
+        let (jwk, der) = (self.jwk(), self.pair.public_key().as_der().ok());
+        let kid = der.map(|der| crypto::base64url(digest::digest(&digest::SHA256, der.as_ref())));
+        json!({"use": "sig", "kty": "RSA", "kid": kid, "alg": "RS256", "n": jwk["n"], "e": jwk["e"]})
+    }
+
     /// Signs with RS256.
     pub fn sign(&self, message: &str) -> Result<Vec<u8>, Unspecified> {
         let mut signature = vec![0; self.pair.public_modulus_len()];

@@ -42,6 +42,12 @@ impl Samples {
         apps.into_iter().find(|app| app.client_id == client_id)?.secret.as_deref()
     }
 
+    /// The value of `IDENTITY_HEADER`. It comes from a secret, since the tenant's ID is public.
+    pub fn identity_header(&self) -> String {
+        crypto::sha256(&format!("identity header {}", self.admin.secret.as_deref().unwrap_or_default()))
+            .replace(['-', '_'], "0")
+    }
+
     /// An object ID that is the same after each reset and different in each folder.
     pub fn id(&self, label: &str) -> Uuid {
         let name = format!("{} {label}", self.tenant_id);

@@ -3,9 +3,9 @@
 use serde_json::Value;
 
 use super::reply;
-use crate::directory::MemberType;
+use crate::directory::{App, MemberType};
 use crate::protocol::claims::Subject;
-use crate::protocol::{Call, Platform, Refusal, Scopes, refusal};
+use crate::protocol::{Call, Platform, Refusal, Scopes, Target, refusal};
 
 const LIFETIME: i64 = 3599;
 
@@ -24,12 +24,17 @@ pub fn redeem(call: &Call) -> Result<Value, Refusal> {
             "The scope '{scope}' cannot be used with client credentials. Send the API's URI followed by /.default."
         )));
     }
-    let target = Scopes::parse_one(call, &scope)?;
+    reply::with_access_token(call, client, &target(call, app, &scope)?, &Subject::App, LIFETIME)
+}
+
+/// The API that `scope` names, if it admits `app`.
+pub fn target<'a>(call: &'a Call, app: App, scope: &'a str) -> Result<Target<'a>, Refusal> {
+    let target = Scopes::parse_one(call, scope)?;
     if !call.directory.admits(app.principal.id, MemberType::Application, target.app) {
         return Err(refusal::APP_NOT_ASSIGNED.because(format!(
             "Application {app} holds no role on {}, which requires assignment. Assign it an app role.",
             target.app
         )));
     }
-    reply::with_access_token(call, client, &target, &Subject::App, LIFETIME)
+    Ok(target)
 }

@@ -1,6 +1,6 @@
 //! The token endpoint. Each grant type has a module.
 
-mod client_credentials;
+pub mod client_credentials;
 pub mod code;
 pub mod device;
 mod on_behalf_of;
@@ -13,9 +13,10 @@ use serde_json::Value;
 pub use reply::SignIn;
 
 use crate::http::NoCors;
-use crate::protocol::{Call, Refusal, refusal};
+use crate::protocol::{Call, Refusal, federation, refusal};
 
 pub async fn token(call: Call) -> Response {
+    federation::fetch_issuer_keys(&call).await;
     let result = grant(&call);
     if !result.as_ref().is_err_and(|refusal| refusal.kind == refusal::DEVICE_PENDING) {
         call.log(result.as_ref().err());

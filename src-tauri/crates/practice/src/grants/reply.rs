@@ -94,7 +94,8 @@ pub fn with_access_token(
         reply["not_before"] = seconds(call, call.now - BACKDATED);
         reply["resource"] = target.name.map_or_else(|| json!(target.app.app_id()), Value::from);
     }
-    reply["access_token"] = claims::access_token(call, client, target, subject, lifetime)?.into();
+    let claims = claims::access_claims(call, client, target, subject, lifetime);
+    reply["access_token"] = claims::sign_access(call, target.app.app_id(), &claims)?.into();
     Ok(reply)
 }
 

@@ -6,13 +6,14 @@ use serde_json::{Value, json};
 use uuid::Uuid;
 
 use super::failure::{bad_request, not_found};
-use super::{Graph, Key, Need, Reply, Result, rules};
+use super::{Graph, Key, Need, Reply, Result, credentials, rules};
 use crate::crypto;
 use crate::directory::{Application, DOMAIN, Objects, PasswordCredential, SignInAudience};
 use crate::folder::new_secret;
 
 const FILTERABLE: &[&str] = &["id", "appId", "displayName", "signInAudience", "identifierUris/any", "tags/any"];
-const READ_ONLY: [&str; 5] = ["id", "appId", "createdDateTime", "publisherDomain", "passwordCredentials"];
+const FEDERATED: &str = "federatedIdentityCredentials";
+const READ_ONLY: [&str; 6] = [FEDERATED, "id", "appId", "createdDateTime", "publisherDomain", "passwordCredentials"];
 
 #[derive(Default, Deserialize)]
 #[serde(default, rename_all = "camelCase", deny_unknown_fields)]
@@ -92,7 +93,7 @@ impl Graph {
     }
 }
 
-fn position(objects: &Objects, key: &str) -> Result<usize> {
+pub(super) fn position(objects: &Objects, key: &str) -> Result<usize> {
     Key::parse(key)?.find(objects.applications.iter().map(|app| (app.id, app.app_id)))
 }
 
@@ -100,7 +101,8 @@ pub(super) fn view(app: &Application) -> Value {
     let mut view = json!(app);
     view["passwordCredentials"] = app.password_credentials.iter().map(password_view).collect();
     view["appRoles"].as_array_mut().into_iter().flatten().for_each(|role| role["origin"] = "Application".into());
-    view["keyCredentials"] = json!([]);
+    view["keyCredentials"] = app.key_credentials.iter().map(credentials::certificate_view).collect();
+    view.as_object_mut().map(|members| members.shift_remove(FEDERATED));
     view["publisherDomain"] = DOMAIN.into();
     view["deletedDateTime"] = Value::Null;
     view
@@ -125,10 +127,13 @@ fn patched(objects: &Objects, app: &Application, patch: &Value) -> Result<Applic
     for (name, value) in members.iter().filter(|(name, value)| current[name.as_str()] != **value) {
         if READ_ONLY.contains(&name.as_str()) {
             return Err(bad_request(format!(
-                "The property '{name}' is read-only. Secrets change through addPassword and removePassword."
+                "The property '{name}' is read-only. Secrets and federated credentials have routes of their own."
             )));
         }
-        merge(&mut stored[name], value);
+        match name.as_str() {
+            "keyCredentials" => stored[name] = json!(credentials::certificates(&app.key_credentials, value)?),
+            _ => merge(&mut stored[name], value),
+        }
     }
     drop_nulls(&mut stored);
     let changed: Application =
@@ -142,7 +147,7 @@ fn patched(objects: &Objects, app: &Application, patch: &Value) -> Result<Applic
     Ok(changed)
 }
 
-fn merge(object: &mut Value, patch: &Value) {
+pub(super) fn merge(object: &mut Value, patch: &Value) {
     match patch.as_object() {
         Some(members) if object.is_object() => members.iter().for_each(|(name, value)| merge(&mut object[name], value)),
         _ => *object = patch.clone(),
@@ -173,10 +178,10 @@ fn first_unknown<'a>(sent: &'a Value, kept: &Value) -> Option<&'a str> {
         Value::Array(items) => items.iter().enumerate().find_map(|(index, item)| first_unknown(item, &kept[index])),
         Value::Object(members) => members
             .iter()
-            .filter(|(name, value)| !name.starts_with("@odata") && !says_nothing(value))
+            .filter(|(name, value)| !name.starts_with("@odata") && *name != "keyCredentials" && !says_nothing(value))
             .find_map(|(name, value)| match kept.get(name) {
-                Some(known) if name != "keyCredentials" => first_unknown(value, known),
-                _ => Some(name.as_str()),
+                Some(known) => first_unknown(value, known),
+                None => Some(name.as_str()),
             }),
         _ => None,
     }

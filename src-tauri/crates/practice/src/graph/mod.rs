@@ -4,6 +4,7 @@
 
 mod access;
 mod applications;
+mod credentials;
 mod failure;
 mod filter;
 mod grants;
@@ -13,8 +14,8 @@ mod query;
 mod rules;
 
 use axum::Json;
-use axum::body::{Body, to_bytes};
-use axum::extract::{FromRequest, Request, State};
+
+use axum::extract::{Request, State};
 use axum::http::StatusCode;
 use axum::response::{IntoResponse, Response};
 use percent_encoding::percent_decode_str;
@@ -24,13 +25,10 @@ use uuid::Uuid;
 
 use crate::directory::{Objects, guid};
 use crate::http::Site;
-use crate::protocol::Call;
+use crate::protocol::{Call, RestCall};
 use access::{Caller, Need};
 use failure::{Failure, bad_request};
 use query::Query;
-
-/// A registration with all of its 256 redirect URIs fits many times.
-const BODY_LIMIT: usize = 1 << 20;
 
 type Result<T> = std::result::Result<T, Failure>;
 
@@ -52,19 +50,9 @@ struct Graph {
 }
 
 pub async fn handle(State(site): State<Site>, request: Request) -> Response {
-    let (parts, body) = request.into_parts();
-    // `Call` would read the query and the body by the token endpoint's rules.
-    let mut bare = Request::new(Body::empty());
-    *bare.headers_mut() = parts.headers;
-    let call = match Call::from_request(bare, &site).await {
-        Ok(call) => call,
-        Err(response) => return response,
-    };
-    let trace = call.trace().clone();
-    let body = to_bytes(body, BODY_LIMIT).await;
-    let answer = move || {
+    let answer = |RestCall { call, method, uri, body }| {
         let caller = Caller::of(&call)?;
-        let body = match body.map_err(|_| bad_request("The body is larger than 1 MB. Send less."))? {
+        let body = match body.ok_or_else(|| bad_request("The body is larger than 1 MB. Send less."))? {
             bytes if bytes.is_empty() => Value::Null,
             _ if !call.header("content-type").is_some_and(|kind| kind.starts_with("application/json")) => {
                 return Err(Failure::new(
@@ -76,14 +64,14 @@ pub async fn handle(State(site): State<Site>, request: Request) -> Response {
             bytes => serde_json::from_slice(&bytes)
                 .map_err(|error| bad_request(format!("The body is not valid JSON: {error}.")))?,
         };
-        let graph = Graph { call, caller, query: Query::parse(parts.uri.query().unwrap_or_default())?, body };
-        graph.answer(parts.method.as_str(), parts.uri.path())
+        Graph { call, caller, query: Query::parse(uri.query().unwrap_or_default())?, body }
+            .answer(method.as_str(), uri.path())
     };
-    // A write waits for the disk.
-    let result = tokio::task::spawn_blocking(answer).await;
-    let result =
-        result.unwrap_or_else(|_| Err(Failure::new(500, "generalException", "The request failed. Try again.")));
-    result.unwrap_or_else(|failure| failure.reply(&trace))
+    RestCall::answer(&site, request, move |request| {
+        let trace = request.call.trace().clone();
+        answer(request).unwrap_or_else(|failure| failure.reply(&trace))
+    })
+    .await
 }
 
 impl Graph {
@@ -119,6 +107,9 @@ impl Graph {
 
     fn route(&self, method: &str, route: &[&str]) -> Result<Reply> {
         let reply = match route {
+            ["applications", key, "federatedIdentityCredentials", rest @ ..] => {
+                self.federated_credentials(method, key, rest)
+            }
             ["applications", rest @ ..] => self.applications(method, rest),
             ["servicePrincipals", rest @ ..] => self.principals(method, rest),
             ["oauth2PermissionGrants", rest @ ..] => self.grants(method, rest),
@@ -160,7 +151,7 @@ impl Graph {
             }
             Ok(reply)
         };
-        state.store.try_change(checked).map(Some)
+        self.call.try_change(checked).map(Some)
     }
 
     /// The body, which may have no property that `T` lacks.

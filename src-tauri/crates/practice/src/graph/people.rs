@@ -6,7 +6,7 @@ use uuid::Uuid;
 
 use super::failure::{bad_request, not_found};
 use super::{Graph, Need, Reply, Result, object_id};
-use crate::directory::{DOMAIN, Group, Objects, User};
+use crate::directory::{Group, Objects, User};
 
 #[derive(Deserialize)]
 #[serde(rename_all = "camelCase", deny_unknown_fields)]
@@ -57,7 +57,7 @@ impl Graph {
             (_, ["groups", rest @ ..]) => self.groups(method, rest),
             ("GET", ["organization"]) => {
                 self.need(Need::ReadProfile)?;
-                let domains = [json!({"name": DOMAIN, "isDefault": true, "isInitial": true})];
+                let domains = [json!({"name": self.call.directory.domain, "isDefault": true, "isInitial": true})];
                 Ok(Some(Reply::List(
                     vec![
                         json!({"id": objects.tenant_id, "displayName": "Practice tenant", "verifiedDomains": domains}),

@@ -5,7 +5,7 @@ use serde_json::{Value, json};
 use uuid::Uuid;
 
 use super::failure::{Failure, bad_request, not_found};
-use super::{Graph, Key, Need, Reply, Result, applications};
+use super::{Graph, Key, Need, Reply, Result, applications, credentials};
 use crate::directory::{AppRoleAssignment, MemberType, Objects, ServicePrincipal};
 
 const FILTERABLE: &[&str] = &["id", "appId", "displayName", "servicePrincipalType", "servicePrincipalNames/any"];
@@ -49,9 +49,20 @@ impl Graph {
                 set(&mut objects.service_principals[at], &self.body()?).map(|()| Reply::Done)
             }),
             ("DELETE", [key]) => self.write(Need::WriteApps, |objects| {
-                objects.remove_principal(objects.service_principals[position(objects, key)?].app_id);
+                let app_id = objects.service_principals[position(objects, key)?].app_id;
+                if objects.identity(app_id).is_some() {
+                    return Err(bad_request("A managed identity is deleted in Azure, with its resource."));
+                }
+                objects.remove_principal(app_id);
                 Ok(Reply::Done)
             }),
+            ("GET", [key, "federatedIdentityCredentials"]) => {
+                self.need(Need::ReadApps)?;
+                let identity = objects.identity(objects.service_principals[position(objects, key)?].app_id);
+                Ok(Some(credentials::list(
+                    identity.map_or(&[], |identity| &identity.app.federated_identity_credentials),
+                )))
+            }
             (_, [key, side @ ("appRoleAssignedTo" | "appRoleAssignments"), rest @ ..]) => {
                 self.need(Need::ReadApps)?;
                 let id = objects.service_principals[position(objects, key)?].id;
@@ -169,7 +180,7 @@ fn found_view(objects: &Objects, principal: &ServicePrincipal) -> Result<Value> 
 }
 
 fn view(objects: &Objects, principal: &ServicePrincipal, app: &crate::directory::Application) -> Value {
-    let mut registration = applications::view(app);
+    let (mut registration, identity) = (applications::view(app), objects.identity(app.app_id));
     let names: Vec<String> = app.identifier_uris.iter().cloned().chain([app.app_id.to_string()]).collect();
     json!({
         "id": principal.id,
@@ -181,7 +192,8 @@ fn view(objects: &Objects, principal: &ServicePrincipal, app: &crate::directory:
         "appRoleAssignmentRequired": principal.app_role_assignment_required,
         "displayName": app.display_name,
         "servicePrincipalNames": names,
-        "servicePrincipalType": "Application",
+        "servicePrincipalType": if identity.is_some() { "ManagedIdentity" } else { "Application" },
+    "alternativeNames": identity.map_or(Vec::new(), |identity| vec![format!("isExplicit={}", if identity.system_assigned { "False" } else { "True" }), identity.resource_id.clone()]),
         "signInAudience": app.sign_in_audience,
         "tags": app.tags,
         "appRoles": registration["appRoles"].take(),

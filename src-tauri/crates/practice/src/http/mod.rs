@@ -19,6 +19,7 @@ pub use guards::{NoCors, authorization, text};
 use crate::protocol::discovery;
 use crate::signin::{admin_consent, authorize, device_login, interaction, pages, session};
 use crate::state::State;
+use crate::workload::{cluster, managed_identity};
 use crate::{grants, graph, resource_manager};
 
 /// The most that a request body may hold; far above a form with a large token in it.
@@ -59,6 +60,7 @@ fn router(site: Site) -> Router {
         .route_layer(from_fn_with_state(site.clone(), controls::guard));
     Router::new()
         .merge(controls)
+        .merge(for_workloads())
         .merge(for_programs().route_layer(from_fn(guards::cors)))
         .merge(for_browsers().route_layer(from_fn_with_state(site.clone(), guards::own_forms)))
         .fallback(not_found)
@@ -71,9 +73,8 @@ fn router(site: Site) -> Router {
 const VERSIONS: [&str; 2] = ["", "/v2.0"];
 
 fn for_programs() -> Router<Site> {
-    let graph = Router::new()
-        .route("/arm/subscriptions", get(resource_manager::subscriptions))
-        .route("/graph/{*path}", any(graph::handle));
+    let graph =
+        Router::new().route("/arm/{*path}", any(resource_manager::handle)).route("/graph/{*path}", any(graph::handle));
     VERSIONS.iter().fold(graph, |router, v| {
         router
             .route(&format!("/{{tenant}}{v}/.well-known/openid-configuration"), get(discovery::configuration))
@@ -84,6 +85,16 @@ fn for_programs() -> Router<Site> {
                 post(grants::device::start).fallback(grants::post_only),
             )
     })
+}
+
+/// Closed to web pages: each identity endpoint needs a header that a page cannot send without CORS.
+fn for_workloads() -> Router<Site> {
+    Router::new()
+        .route("/msi/token", get(managed_identity::app_service))
+        .route("/metadata/identity/oauth2/token", get(managed_identity::vm))
+        .route("/metadata/identity/oauth2/token/", get(managed_identity::vm))
+        .route("/cluster/.well-known/openid-configuration", get(cluster::configuration))
+        .route("/cluster/openid/v1/jwks", get(cluster::keys))
 }
 
 fn for_browsers() -> Router<Site> {

@@ -15,7 +15,7 @@ use url::form_urlencoded;
 use uuid::Uuid;
 
 use super::refusal::{self, Refusal, Trace};
-use crate::directory::{DOMAIN, Directory, User, built_in_with_uri, guid, microsoft_apps};
+use crate::directory::{DOMAIN, Directory, Objects, User, built_in_with_uri, guid, microsoft_apps};
 use crate::folder::Keys;
 use crate::http::{BODY_LIMIT, Site, text};
 use crate::sign_in_log::Attempt;
@@ -30,6 +30,8 @@ pub struct Call {
     pub directory: Arc<Directory>,
     pub keys: Arc<Keys>,
     pub attempt: Attempt,
+    /// The keys of a federated assertion's issuer, or why they could not be fetched.
+    pub issuer_keys: OnceLock<Result<Vec<Value>, String>>,
     trace: OnceLock<Trace>,
     pub now: i64,
     pub headers: HeaderMap,
@@ -61,14 +63,16 @@ impl FromRequest<Site> for Call {
         let (parts, body) = request.into_parts();
         let params = read_params(&parts, body).await;
         let mut segments = parts.uri.path().split('/').skip(1);
+        let tenant = segments.next().unwrap_or_default().to_ascii_lowercase();
         let call = Self {
             site: site.clone(),
-            directory: site.state.store.current(),
+            directory: site.state.store.current().for_tenant(&tenant),
+            issuer_keys: OnceLock::new(),
             keys: site.state.keys(),
             attempt: Attempt::default(),
             trace: OnceLock::new(),
             now: site.state.clock.now(),
-            tenant: segments.next().unwrap_or_default().to_ascii_lowercase(),
+            tenant,
             version: if segments.any(|segment| segment == "v2.0") { Version::V2 } else { Version::V1 },
             headers: parts.headers,
             params: HashMap::new(),
@@ -107,7 +111,7 @@ impl Call {
         match name {
             "common" => Ok(Authority::Common),
             "organizations" => Ok(Authority::Organizations),
-            _ if name == DOMAIN || guid(name) == Some(own) => Ok(Authority::Tenant),
+            _ if self.directory.is_named(name) => Ok(Authority::Tenant),
             _ if name == "consumers" || guid(name).is_some() || is_domain(name) => {
                 Err(refusal::UNKNOWN_TENANT.because(format!("There is no tenant '{name}' here. {advice}")))
             }
@@ -181,9 +185,32 @@ impl Call {
 
     /// Adds the request to the sign-in log, if it got as far as naming an app.
     pub fn log(&self, refusal: Option<&Refusal>) {
+        self.log_as(self.param("grant_type").unwrap_or_default(), refusal);
+    }
+
+    pub fn log_as(&self, grant_type: &str, refusal: Option<&Refusal>) {
         if self.attempt.client.get().is_some() {
-            self.state().sign_ins.add(&self.attempt, self.trace(), self.now, self.param("grant_type"), refusal);
+            self.state().sign_ins.add(
+                &self.attempt,
+                self.trace(),
+                self.now,
+                Some(grant_type).filter(|name| !name.is_empty()),
+                refusal,
+            );
         }
+    }
+
+    /// Changes the directory of this request's tenant, whole or not at all. It blocks.
+    pub fn try_change<T, E: From<support::files::Error>>(
+        &self,
+        edit: impl FnOnce(&mut Objects) -> Result<T, E>,
+    ) -> Result<T, E> {
+        self.state().store.try_change(|objects| {
+            match objects.partner.as_deref_mut().filter(|partner| partner.tenant_id == self.directory.tenant_id()) {
+                Some(partner) => edit(partner),
+                None => edit(objects),
+            }
+        })
     }
 
     pub fn trace(&self) -> &Trace {

@@ -5,7 +5,7 @@ use uuid::Uuid;
 
 use super::{Call, Client, Oidc, Platform, Refusal, Target, Version, jwt};
 use crate::crypto;
-use crate::directory::{App, MemberType, User};
+use crate::directory::{App, MemberType, User, microsoft_apps};
 
 /// Entra dates `iat` and `nbf` five minutes back.
 pub const BACKDATED: i64 = 300;
@@ -20,21 +20,29 @@ pub enum Subject<'a> {
     User { user: &'a User, scopes: &'a [&'a str], mfa: bool },
 }
 
+pub fn sign_access(call: &Call, api: Uuid, claims: &Value) -> Result<String, Refusal> {
+    let (key, version) = (&call.keys.signing, if claims["ver"] == "2.0" { Version::V2 } else { Version::V1 });
+    if api == microsoft_apps::GRAPH { jwt::sign_for_graph(key, claims) } else { jwt::sign(key, version, claims) }
+}
+
 /// The API's registration picks the version, whichever endpoint was asked.
-pub fn access_token(
-    call: &Call,
-    client: Client,
-    target: &Target,
-    subject: &Subject,
-    lifetime: i64,
-) -> Result<String, Refusal> {
+pub fn access_claims(call: &Call, client: Client, target: &Target, subject: &Subject, lifetime: i64) -> Value {
     let api = target.app;
     let version =
         if api.registration.api.requested_access_token_version == Some(2) { Version::V2 } else { Version::V1 };
     let audience = version.pick(target.name, None).map_or_else(|| api.app_id().to_string(), str::to_owned);
     let mut claims = Claims::new(call, version, audience, lifetime);
     claims.set(version.pick("appid", "azp"), json!(client.app.app_id()));
-    claims.set(version.pick("appidacr", "azpacr"), if client.platform == Platform::Web { "1" } else { "0" });
+    claims.set(
+        version.pick("appidacr", "azpacr"),
+        if client.by_assertion {
+            "2"
+        } else if client.platform == Platform::Web {
+            "1"
+        } else {
+            "0"
+        },
+    );
     match subject {
         Subject::App => claims.add_app(client.app, api),
         Subject::User { user, scopes, mfa } => {
@@ -50,8 +58,7 @@ pub fn access_token(
             }
         }
     }
-    let key = &call.keys.signing;
-    if api.is_graph() { jwt::sign_for_graph(key, &claims.finish()) } else { jwt::sign(key, version, &claims.finish()) }
+    claims.finish()
 }
 
 /// The endpoint picks the version.
@@ -114,6 +121,9 @@ impl<'a> Claims<'a> {
         self.set("oid", json!(client.principal.id));
         self.set("sub", json!(client.principal.id));
         self.add_roles(client.principal.id, MemberType::Application, api);
+        if let Some(identity) = self.call.directory.objects().identity(client.app_id()) {
+            self.set("xms_mirid", identity.resource_id.as_str());
+        }
         if self.version == Version::V1 {
             self.set("idp", self.first["iss"].clone());
         }

@@ -5,10 +5,12 @@ use percent_encoding::percent_decode_str;
 use serde::{Deserialize, Serialize};
 
 use super::call::missing;
-use super::{Authority, Call, Refusal, jwt, refusal};
+use super::{Authority, Call, Refusal, certificate, federation, jwt, refusal};
 use crate::crypto::{self, Bytes};
 use crate::directory::{App, SignInAudience, guid};
 use crate::http::authorization;
+
+const JWT_BEARER: &str = "urn:ietf:params:oauth:client-assertion-type:jwt-bearer";
 
 /// The kind of app, which decides what its token requests must and must not carry.
 #[derive(Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
@@ -24,6 +26,7 @@ pub enum Platform {
 pub struct Client<'a> {
     pub app: App<'a>,
     pub platform: Platform,
+    pub by_assertion: bool,
 }
 
 enum Credential {
@@ -51,14 +54,14 @@ impl Call {
     }
 
     pub fn app_with_id(&self, id: &str) -> Result<App<'_>, Refusal> {
-        let registration = guid(id).and_then(|id| self.directory.application(id));
+        let registration = guid(id).and_then(|id| self.directory.client(id));
         let logged_id = guid(id).map(|id| id.to_string()).unwrap_or_default();
         self.attempt
             .client
             .get_or_init(|| (logged_id, registration.map(|app| app.display_name.clone()).unwrap_or_default()));
         let Some(registration) = registration else {
             return Err(refusal::UNKNOWN_CLIENT.because(format!(
-                "No application with identifier '{id}' is registered in the practice tenant. Use the Application (client) ID, not an object ID."
+                "No application with identifier '{id}' is registered in the directory '{}'. Check the tenant, and use the Application (client) ID, not an object ID.", self.directory.domain
             )));
         };
         match self.directory.app(registration.app_id) {
@@ -80,9 +83,7 @@ impl Call {
         check_origin(app, platform, self.headers.contains_key(ORIGIN))?;
         match (platform, self.credential()) {
             (Platform::Web, Some(Credential::Secret(secret))) => check_secret(app, &secret, self.now)?,
-            (Platform::Web, Some(Credential::Assertion(assertion))) => {
-                return Err(refuse_assertion(app, &assertion));
-            }
+            (Platform::Web, Some(Credential::Assertion(assertion))) => check_assertion(self, app, &assertion)?,
             (Platform::Web, None) => {
                 return Err(refusal::CREDENTIAL_NEEDED.because(format!(
                     "Application {app} counts as a confidential client here, so it must send 'client_secret' or 'client_assertion'. A desktop app needs a redirect URI on the mobile and desktop platform, and for device code, public client flows allowed."
@@ -95,7 +96,7 @@ impl Call {
             }
             (_, None) => {}
         }
-        Ok(Client { app, platform })
+        Ok(Client { app, platform, by_assertion: self.param("client_assertion").is_some() })
     }
 
     fn credential(&self) -> Option<Credential> {
@@ -146,16 +147,17 @@ fn check_secret(app: App, secret: &str, now: i64) -> Result<(), Refusal> {
     }
 }
 
-/// No registration holds a certificate or a federated credential. An assertion that another
-/// party issued is meant for the second, and any other for the first.
-fn refuse_assertion(app: App, assertion: &str) -> Refusal {
-    let claims = jwt::unverified_claims(assertion).unwrap_or_default();
-    match claims["iss"].as_str() {
-        Some(issuer) if guid(issuer).is_none() => refusal::NO_FEDERATED_CREDENTIAL.because(format!(
-            "Application {app} has no federated identity credential, so an assertion from '{issuer}' proves nothing. Use a client secret."
-        )),
-        _ => refusal::UNKNOWN_CERTIFICATE.because(format!(
-            "Application {app} has no certificate that could verify the client assertion. Use a client secret."
-        )),
+/// An assertion that another party issued is federated; any other is the app's own.
+fn check_assertion(call: &Call, app: App, text: &str) -> Result<(), Refusal> {
+    if call.required("client_assertion_type")? != JWT_BEARER {
+        return Err(refusal::BAD_PARAMETER.because(format!("The client_assertion_type must be {JWT_BEARER}.")));
+    }
+    let assertion = jwt::Unverified::read(text).ok_or_else(|| {
+        refusal::UNREADABLE_ASSERTION
+            .because("The client assertion is not a JWT. Send it whole, without quotes or a line break.")
+    })?;
+    match guid(assertion.text("iss")) {
+        Some(_) => certificate::check(call, app, &assertion),
+        None => federation::check(call, app, &assertion),
     }
 }

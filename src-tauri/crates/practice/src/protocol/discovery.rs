@@ -46,7 +46,7 @@ fn document(call: &Call, tenant: &str, issuer: &str) -> Value {
         "device_authorization_endpoint": format!("{own}/{tenant}/oauth2{v2}/devicecode"),
         "end_session_endpoint": format!("{browser}/{tenant}/oauth2{v2}/logout"),
         "jwks_uri": format!("{own}/{tenant}/discovery{v2}/keys"),
-        "token_endpoint_auth_methods_supported": ["client_secret_post", "client_secret_basic"],
+        "token_endpoint_auth_methods_supported": ["client_secret_post", "private_key_jwt", "client_secret_basic"],
         "response_modes_supported": ["query", "fragment", "form_post"],
         "response_types_supported": ["code"],
         "subject_types_supported": ["pairwise"],

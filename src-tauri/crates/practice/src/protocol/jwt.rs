@@ -38,8 +38,50 @@ pub fn verify_for_graph(keys: &Keys, token: &str) -> Option<Value> {
     verified(key, &graph_header(key, &crypto::sha256(nonce)), payload, signature)
 }
 
-pub fn unverified_claims(token: &str) -> Option<Value> {
-    decode(segments(token)?[1])
+/// A JWT from someone else, read but not yet believed.
+pub struct Unverified {
+    pub header: Value,
+    pub claims: Value,
+    pub message: String,
+    pub signature: Vec<u8>,
+}
+
+impl Unverified {
+    pub fn read(token: &str) -> Option<Self> {
+        let [header, payload, signature] = segments(token)?;
+        Some(Self {
+            header: decode(header)?,
+            claims: decode(payload)?,
+            message: format!("{header}.{payload}"),
+            signature: from_base64url(signature)?,
+        })
+    }
+
+    pub fn text(&self, claim: &str) -> &str {
+        self.claims[claim].as_str().unwrap_or_default()
+    }
+
+    pub fn audiences(&self) -> Vec<&str> {
+        let audience = &self.claims["aud"];
+        audience
+            .as_array()
+            .map_or(std::slice::from_ref(audience), Vec::as_slice)
+            .iter()
+            .filter_map(Value::as_str)
+            .collect()
+    }
+
+    /// As a client assertion, with five minutes allowed for clocks that differ.
+    pub fn check_time(&self, now: i64) -> Result<(), Refusal> {
+        // MSAL writes these with a fraction.
+        let [start, end] = ["nbf", "exp"].map(|claim| self.claims[claim].as_f64().unwrap_or_default() as i64);
+        if start.saturating_sub(300) <= now && now < end.saturating_add(300) {
+            return Ok(());
+        }
+        let [now, start, end] = [now, start, end].map(refusal::timestamp);
+        Err(refusal::CLIENT_ASSERTION_EXPIRED
+            .because(format!("The client assertion is valid from {start} to {end}, and it is {now}. Use a new one.")))
+    }
 }
 
 /// Whether `now` lies between `nbf` and `exp`.

@@ -46,7 +46,11 @@ async fn each_fault_in_client_credentials_has_its_code() {
     let good = p.client_credentials("daemon");
     let default = p.scope("api", ".default");
     let assertion = |issuer: &str| format!("e30.{}.AA", encode(json!({ "iss": issuer }).to_string()));
-    let by_assertion = |issuer: &str| good.without("client_secret").with("client_assertion", assertion(issuer));
+    let by_assertion = |issuer: &str| {
+        good.without("client_secret")
+            .with("client_assertion", assertion(issuer))
+            .with("client_assertion_type", "urn:ietf:params:oauth:client-assertion-type:jwt-bearer")
+    };
     for (request, status, error, code) in [
         (good.without("grant_type"), 400, "invalid_request", 900144),
         (good.with("grant_type", "password"), 400, "unsupported_grant_type", 70003),
@@ -55,7 +59,7 @@ async fn each_fault_in_client_credentials_has_its_code() {
         (good.without("client_secret"), 401, "invalid_client", 7000216),
         (good.with("client_secret", p.secret("stranger")), 401, "invalid_client", 7000215),
         (good.with("client_secret", p.secret("daemon") + " "), 401, "invalid_client", 7000215),
-        (by_assertion(&p.id("daemon")), 401, "invalid_client", 700027),
+        (by_assertion(&p.id("daemon")), 401, "invalid_client", 700021),
         (by_assertion("https://cluster.example"), 401, "invalid_client", 70025),
         (good.without("scope"), 400, "invalid_request", 900144),
         (good.with("scope", p.scope("api", "Svc.Invoke")), 400, "invalid_scope", 1002012),
