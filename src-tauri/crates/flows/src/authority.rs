@@ -38,6 +38,15 @@ impl Cloud {
         }
     }
 
+    /// The audience that an outside token must have.
+    pub fn exchange_audience(self) -> &'static str {
+        match self {
+            Self::UsGovernment => "api://AzureADTokenExchangeUSGov",
+            Self::China => "api://AzureADTokenExchangeChina",
+            _ => "api://AzureADTokenExchange",
+        }
+    }
+
     /// The cloud that a sign-in or issuer host belongs to.
     fn of_host(host: &str) -> Self {
         match host {

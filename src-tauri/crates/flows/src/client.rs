@@ -16,15 +16,7 @@ use serde::{Deserialize, Serialize};
 use token::{Check, CheckStatus, Expectation};
 use url::Url;
 
-use crate::{Actor, Error, Hop, Issuer, Outcome, Request, Trace};
-
-/// How a client proves who it is.
-#[derive(Clone, Debug)]
-pub enum Credential {
-    /// A public client, such as a desktop app, can keep no secret.
-    None,
-    Secret(SecretString),
-}
+use crate::{Actor, Credential, Error, Hop, Issuer, Outcome, Request, Trace};
 
 /// What the token endpoint issued.
 #[derive(Clone, Debug)]
@@ -36,6 +28,18 @@ pub struct Tokens {
     /// Already validated.
     pub id_token: Option<SecretString>,
     pub id_token_checks: Vec<Check>,
+}
+
+impl Tokens {
+    pub(crate) fn only(access_token: &str, expires_at: Option<i64>) -> Self {
+        Self {
+            access_token: access_token.into(),
+            expires_at,
+            refresh_token: None,
+            id_token: None,
+            id_token_checks: Vec::new(),
+        }
+    }
 }
 
 #[derive(Clone)]
@@ -160,8 +164,8 @@ impl Client {
 
     fn secret(&self) -> Option<&str> {
         match &self.credential {
-            Credential::None => None,
             Credential::Secret(secret) => Some(secret.expose_secret()),
+            _ => None,
         }
     }
 }
@@ -220,7 +224,8 @@ impl Sender<'_> {
         serde_json::from_value(json).map_err(|error| response.unexpected(expected, format!("other JSON ({error})")))
     }
 
-    async fn token_reply(&self, url: Url, form: Vec<(String, String)>) -> Result<Reply, Error> {
+    async fn token_reply(&self, url: Url, mut form: Vec<(String, String)>) -> Result<Reply, Error> {
+        form.extend(self.client.assertion(&url)?);
         self.post(url, form, "a token reply").await
     }
 }

@@ -21,6 +21,10 @@ pub enum Error {
     Unexpected { host: String, expected: &'static str, found: String },
     #[error("Microsoft Graph answered {status} {code}: {message}")]
     Graph { status: u16, code: String, message: String },
+    #[error("The identity endpoint answered {status}: {message}")]
+    Identity { code: &'static str, status: u16, message: String, fix: &'static str },
+    #[error("The Azure CLI gave no token: {reason}")]
+    AzureCli { reason: String, tenant: Option<String> },
     #[error("The ID token was rejected. {}", .0.message)]
     IdToken(Box<token::Check>),
     #[error("The sign-in reply says that it comes from {found}, but the sign-in was sent to {expected}.")]
@@ -44,6 +48,8 @@ impl Error {
             Self::TooLarge { .. } | Self::Unexpected { .. } => "unexpected_reply",
             Self::Throttled { .. } => "throttled",
             Self::Graph { .. } => "graph",
+            Self::Identity { code, .. } => code,
+            Self::AzureCli { .. } => "azure_cli",
             Self::IdToken(_) => "invalid_id_token",
             Self::WrongIssuer { .. } => "wrong_issuer",
             Self::Listen { .. } => "port_unavailable",
@@ -55,6 +61,11 @@ impl Error {
         let text = match self {
             Self::Refused(refusal) => return refusal.fix(),
             Self::Invalid { fix, .. } => fix,
+            Self::Identity { fix, .. } => *fix,
+            Self::AzureCli { tenant, .. } => {
+                let tenant = tenant.as_ref().map(|tenant| format!(" --tenant {tenant}")).unwrap_or_default();
+                return format!("Install the Azure CLI and run `az login{tenant} --allow-no-subscriptions`.");
+            }
             Self::IdToken(check) => check.fix.as_deref().unwrap_or("Sign in again."),
             Self::Throttled { retry_after: Some(wait), .. } => {
                 return format!("Try again later; the server sent Retry-After: {wait}.");

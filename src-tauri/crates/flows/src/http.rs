@@ -8,6 +8,8 @@ use support::Clock;
 use crate::authority::{is_loopback, secure_url};
 use crate::{Body, Error, Hop, MASK, Outcome, Place, Request, Response, Trace};
 
+pub const CORRELATION_HEADER: &str = "x-correlation-id";
+
 #[derive(Clone, Copy, Debug)]
 pub struct Limits {
     /// For one request, from connecting to the last byte of the reply.
@@ -30,7 +32,7 @@ impl Default for Limits {
     }
 }
 
-/// An HTTP client that never follows a redirect and sends plain http to loopback only.
+/// An HTTP client that never follows a redirect and sends plain http only to loopback and identity endpoints.
 #[derive(Clone)]
 pub struct Http {
     clients: Arc<Clients>,
@@ -41,7 +43,8 @@ pub struct Http {
 #[derive(Default)]
 struct Clients {
     loopback_root: Option<Vec<u8>>,
-    plain_loopback: OnceLock<reqwest::Client>,
+    plain: OnceLock<reqwest::Client>,
+    tls_direct: OnceLock<reqwest::Client>,
     tls_loopback: OnceLock<reqwest::Client>,
     remote: OnceLock<reqwest::Client>,
 }
@@ -61,10 +64,7 @@ impl Http {
         secure_url(request.address(), "address")?;
         let mut attempt = 0;
         loop {
-            let step = trace.add(hop.clone(), Some(request), Outcome::Pending);
-            let result = self.send_once(request).await;
-            trace.finish(step, result.as_ref().map(Some).map_err(Error::to_string));
-            let response = result?;
+            let response = self.record(hop.clone(), request, trace, is_loopback(&request.url)).await?;
             match pause_asked(&response, attempt) {
                 Some(pause) if attempt < self.limits.retries && pause <= self.limits.longest_wait => {
                     let label = format!("Wait {:.1} s", pause.as_secs_f32());
@@ -78,7 +78,29 @@ impl Http {
         }
     }
 
-    async fn send_once(&self, request: &Request) -> Result<Response, Error> {
+    /// Sends `request` once to an identity endpoint. Those speak plain http, on the host's own network and past any proxy.
+    pub(crate) async fn send_on_host(&self, hop: Hop, request: &Request, trace: &Trace) -> Result<Response, Error> {
+        let is_near = matches!(request.url.host(), Some(url::Host::Ipv4(address)) if address.is_link_local() || address.is_private());
+        if !is_near {
+            secure_url(request.address(), "identity endpoint")?;
+        }
+        self.record(hop, request, trace, true).await
+    }
+
+    async fn record(&self, hop: Hop, request: &Request, trace: &Trace, direct: bool) -> Result<Response, Error> {
+        // Entra reads the first of these, and most APIs the second.
+        let correlated = trace
+            .correlation_id()
+            .map(|id| id.to_string())
+            .map(|id| request.clone().header("client-request-id", &id).header(CORRELATION_HEADER, &id));
+        let request = correlated.as_ref().unwrap_or(request);
+        let step = trace.add(hop, Some(request), Outcome::Pending);
+        let result = self.send_once(request, direct).await;
+        trace.finish(step, result.as_ref().map(Some).map_err(Error::to_string));
+        result
+    }
+
+    async fn send_once(&self, request: &Request, direct: bool) -> Result<Response, Error> {
         let host = request.url[url::Position::BeforeHost..url::Position::AfterPort].to_owned();
         let failed = |error: reqwest::Error| self.classify(&host, &error);
         let method = request.method.parse().map_err(|_| {
@@ -87,7 +109,7 @@ impl Http {
                 "Use GET, POST, PUT, PATCH or DELETE.",
             )
         })?;
-        let client = self.clients.for_url(&request.url).map_err(failed)?;
+        let client = self.clients.for_url(&request.url, direct).map_err(failed)?;
         let mut builder = client.request(method, request.url.clone()).timeout(self.limits.timeout);
         for (name, value) in &request.headers {
             builder = builder.header(name, value);
@@ -130,12 +152,13 @@ impl Http {
 }
 
 impl Clients {
-    fn for_url(&self, url: &url::Url) -> reqwest::Result<&reqwest::Client> {
+    fn for_url(&self, url: &url::Url, direct: bool) -> reqwest::Result<&reqwest::Client> {
         let (loopback, tls) = (is_loopback(url), url.scheme() == "https");
-        let slot = match (loopback, tls) {
-            (true, false) => &self.plain_loopback,
-            (true, true) => &self.tls_loopback,
-            (false, _) => &self.remote,
+        let slot = match (direct, tls, loopback) {
+            (true, false, _) => &self.plain,
+            (true, true, true) => &self.tls_loopback,
+            (true, true, false) => &self.tls_direct,
+            (false, ..) => &self.remote,
         };
         if let Some(client) = slot.get() {
             return Ok(client);
@@ -143,7 +166,7 @@ impl Clients {
         let mut builder = reqwest::Client::builder()
             .redirect(reqwest::redirect::Policy::none())
             .user_agent(concat!("entra-workshop/", env!("CARGO_PKG_VERSION")));
-        if loopback {
+        if direct {
             builder = builder.no_proxy();
         }
         if !tls {

@@ -4,14 +4,19 @@
 //! [`Client`] runs the grants. Every message goes through [`Http`] and lands in a [`Trace`].
 
 mod authority;
+pub mod azure_cli;
 mod callback;
+mod certificate;
+pub mod chain;
 mod client;
 pub mod command;
+mod credential;
 mod device_code;
 mod error;
 mod graph;
 mod http;
 mod issuer;
+mod managed_identity;
 mod message;
 pub mod scopes;
 mod sign_in;
@@ -20,12 +25,15 @@ mod trace;
 
 pub use authority::{Authority, Cloud, is_loopback, secure_url};
 pub use callback::Callback;
-pub use client::{Client, Credential, Tokens};
+pub use certificate::Certificate;
+pub use client::{Client, Tokens};
+pub use credential::{Credential, read_token_file};
 pub use device_code::DeviceSignIn;
 pub use error::{Error, Refusal};
 pub use graph::Graph;
-pub use http::{Http, Limits};
+pub use http::{CORRELATION_HEADER, Http, Limits};
 pub use issuer::{Issuer, Metadata};
+pub use managed_identity::{IdentityEndpoint, ManagedIdentity};
 pub use message::{Body, Field, MASK, Place, Request, Response};
 pub use secrecy::{ExposeSecret, SecretString};
 pub use sign_in::{BrowserSignIn, SignInOptions};

@@ -152,6 +152,11 @@ impl Response {
         (!is_covered).then(|| masked(&self.body))
     }
 
+    /// The body as JSON, or else as a string, with secrets masked.
+    pub fn masked_body(&self) -> Value {
+        serde_json::from_str(&masked(&self.body)).unwrap_or_else(|_| self.body.as_str().into())
+    }
+
     /// The JSON object of a successful reply; otherwise the refusal, or what came instead.
     pub(crate) fn expect_json(&self, expected: &'static str) -> Result<Value, Error> {
         let json = self.json().filter(Value::is_object);
@@ -245,7 +250,7 @@ fn is_secret(place: Place, name: &str) -> bool {
         &["access_token", "refresh_token", "id_token", "device_code", "client_secret", "password", "secretText"];
     // `code` is an authorization code in a query or form, and an error's name in JSON.
     const SENT: &[&str] = &["code", "code_verifier", "assertion", "client_assertion", "id_token_hint", "sig"];
-    const HEADERS: &[&str] = &["authorization", "proxy-authorization", "cookie", "set-cookie"];
+    const HEADERS: &[&str] = &["authorization", "proxy-authorization", "cookie", "set-cookie", "x-identity-header"];
     let listed = |names: &[&str]| names.iter().any(|secret| secret.eq_ignore_ascii_case(name));
     match place {
         Place::Header => listed(HEADERS),

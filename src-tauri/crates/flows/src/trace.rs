@@ -6,6 +6,7 @@ use std::time::{Duration, Instant};
 use serde::Serialize;
 use support::sync::lock;
 use ts_rs::TS;
+use uuid::Uuid;
 
 use crate::{Request, Response};
 
@@ -17,6 +18,8 @@ const MOST_STEPS: usize = 250;
 pub enum Actor {
     Browser,
     App,
+    /// An Azure resource's identity endpoint.
+    Host,
     Entra,
     Graph,
     Api,
@@ -67,6 +70,7 @@ pub struct Trace(Option<Arc<Record>>);
 struct Record {
     steps: Mutex<Vec<Step>>,
     on_change: Box<dyn Fn() + Send + Sync>,
+    correlation_id: Option<Uuid>,
 }
 
 impl Trace {
@@ -76,7 +80,16 @@ impl Trace {
 
     /// A trace that calls `on_change` after each change.
     pub fn watched(on_change: impl Fn() + Send + Sync + 'static) -> Self {
-        Self(Some(Arc::new(Record { steps: Mutex::default(), on_change: Box::new(on_change) })))
+        Self(Some(Arc::new(Record { steps: Mutex::default(), on_change: Box::new(on_change), correlation_id: None })))
+    }
+
+    /// A trace whose requests all carry `id`, so that each server's log can be searched for it.
+    pub fn correlated(id: Uuid) -> Self {
+        Self(Some(Arc::new(Record { steps: Mutex::default(), on_change: Box::new(|| ()), correlation_id: Some(id) })))
+    }
+
+    pub(crate) fn correlation_id(&self) -> Option<Uuid> {
+        self.0.as_ref()?.correlation_id
     }
 
     /// A trace that keeps nothing.

@@ -1,7 +1,9 @@
 //! The sample resource server. `GET /api/profile` checks a bearer token and says why it refuses one.
 
+pub mod caller;
 mod cors;
 mod denial;
+mod limit;
 
 use std::sync::Arc;
 
@@ -16,6 +18,7 @@ use support::Clock;
 use token::{CheckStatus, Decoded, Expectation, Kind};
 
 use denial::Denial;
+pub use limit::RateLimit;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Settings {
@@ -69,7 +72,14 @@ async fn profile(State(api): State<Arc<Api>>, headers: HeaderMap) -> Response {
         Err(denial) => denial.into_response(),
     };
     response.headers_mut().insert(header::CACHE_CONTROL, header::HeaderValue::from_static("no-store"));
+    let echo = correlation_id(&headers).and_then(|id| header::HeaderValue::try_from(id.to_string()).ok());
+    response.headers_mut().extend(echo.map(|id| (header::HeaderName::from_static(flows::CORRELATION_HEADER), id)));
     response
+}
+
+/// Only a GUID is taken, so that a caller cannot write other text into a header or a log.
+pub fn correlation_id(headers: &HeaderMap) -> Option<uuid::Uuid> {
+    headers.get(flows::CORRELATION_HEADER)?.to_str().ok()?.parse().ok()
 }
 
 impl Api {

@@ -1,0 +1,62 @@
+//! How a client proves who it is.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use url::Url;
+
+use crate::{Certificate, Client, Error, Outcome, SecretString};
+
+#[derive(Clone, Debug)]
+pub enum Credential {
+    /// A public client, such as a desktop app, can keep no secret.
+    None,
+    Secret(SecretString),
+    Certificate(Arc<Certificate>),
+    /// A file with another issuer's token. It is read for each exchange, because its issuer replaces it.
+    Federated(PathBuf),
+}
+
+impl Client {
+    /// The form fields of a credential that is a JWT.
+    pub(crate) fn assertion(&self, token_endpoint: &Url) -> Result<Vec<(String, String)>, Error> {
+        let (assertion, label, note) = match &self.credential {
+            Credential::None | Credential::Secret(_) => return Ok(Vec::new()),
+            Credential::Certificate(certificate) => (
+                certificate.assertion(&self.client_id, token_endpoint.as_str(), self.issuer.clock.now())?,
+                "Sign an assertion",
+                format!(
+                    "The private key of {} (thumbprint {}) signs a JWT that lasts ten minutes and names this token endpoint. The key itself is never sent.",
+                    certificate.subject,
+                    certificate.thumbprint()
+                ),
+            ),
+            Credential::Federated(path) => {
+                let (text, token) = read_token_file(path)?;
+                let [issuer, subject] = ["iss", "sub"].map(|claim| token.text(claim).unwrap_or("none"));
+                let note = format!(
+                    "Issuer {issuer}, subject {subject}, audience {}. Entra matches these three to a federated credential, then fetches that issuer's keys.",
+                    token.audiences().join(" ")
+                );
+                (text, "Read the token file", note)
+            }
+        };
+        self.trace.note(self.actor, Outcome::Ok, label, note);
+        let kind = "urn:ietf:params:oauth:client-assertion-type:jwt-bearer";
+        Ok(vec![("client_assertion_type".into(), kind.into()), ("client_assertion".into(), assertion)])
+    }
+}
+
+/// The outside token in `path`, as text and decoded.
+pub fn read_token_file(path: &Path) -> Result<(String, token::Decoded), Error> {
+    let unusable = |reason: String| {
+        let fix =
+            "Check the path. In a pod it is in AZURE_FEDERATED_TOKEN_FILE, which the workload identity label brings.";
+        Error::invalid(format!("The token file {} cannot be used: {reason}.", path.display()), fix)
+    };
+    let bytes =
+        support::files::read_at_most(path, token::LARGEST_PASTE).map_err(|error| unusable(error.to_string()))?;
+    let text = support::text::decode(&bytes).map_err(|error| unusable(error.to_string()))?.trim().to_owned();
+    let token = token::decode(&text).map_err(|error| unusable(error.to_string()))?;
+    Ok((text, token))
+}
