@@ -37,13 +37,7 @@ pub fn secret(path: &Path) -> Result<SecretString> {
         rpassword::prompt_password("Paste the value (it is not shown), then press Enter: ")
             .map_err(|error| Problem::invalid(format!("The terminal could not be read: {error}."), "Use a file."))?
     } else {
-        // A secret that was typed in the file name's place must not be repeated.
-        text(path).map_err(|problem| match path.exists() || path == Path::new("-") {
-            true => problem,
-            false => {
-                Problem::invalid("The named file does not exist.", "Give a file's path or -, not the value itself.")
-            }
-        })?
+        undisclosed(path)?
     };
     // `az … --query password` without `-o tsv` prints the value in quotes.
     let value = text.trim();
@@ -52,6 +46,30 @@ pub fn secret(path: &Path) -> Result<SecretString> {
         return Err(Problem::invalid("The input is empty or has several lines.", "Give the value alone, on one line."));
     }
     Ok(value.into())
+}
+
+/// A PEM or PFX file with its private key.
+pub fn certificate(path: &Path, password_file: Option<&Path>) -> Result<flows::Certificate> {
+    let bytes = support::files::read_at_most(path, LARGEST_INPUT as usize).map_err(|error| {
+        Problem::invalid(format!("The file {} could not be read: {error}.", path.display()), "Check the path.")
+    })?;
+    // A password may begin or end with a space or a quote.
+    let password = match password_file {
+        Some(path) if path == Path::new("-") && is_interactive() => {
+            flows::ExposeSecret::expose_secret(&secret(path)?).to_owned()
+        }
+        Some(path) => undisclosed(path)?.trim_end_matches(['\r', '\n']).to_owned(),
+        None => String::new(),
+    };
+    Ok(flows::Certificate::read(&bytes, &password)?)
+}
+
+/// Like [`text`], but a secret that was typed in the file name's place is not repeated.
+fn undisclosed(path: &Path) -> Result<String> {
+    text(path).map_err(|problem| match path.exists() || path == Path::new("-") {
+        true => problem,
+        false => Problem::invalid("The named file does not exist.", "Give a file's path or -, not the value itself."),
+    })
 }
 
 pub fn is_interactive() -> bool {

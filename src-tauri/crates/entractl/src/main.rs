@@ -2,13 +2,16 @@
 
 mod commands;
 mod input;
+mod listen;
 mod output;
 mod session;
 
 use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
-use commands::{api, call, check, control, inspect, lab, practice, profile, provision, token};
+use commands::{
+    api, call, caller, certificate, check, control, federation, inspect, lab, practice, profile, provision, token,
+};
 use output::Output;
 use session::Session;
 
@@ -56,6 +59,14 @@ enum Command {
     /// List, add, change and test profiles
     #[command(subcommand)]
     Profile(Box<profile::Command>),
+    /// Make, import and register a profile's certificates
+    #[command(subcommand)]
+    Certificate(certificate::Command),
+    /// Say which credential a workload would use here, and why not the others
+    Chain(caller::ChainArguments),
+    /// Match, publish, generate and lint workload identity federation
+    #[command(subcommand)]
+    Federation(federation::Command),
     /// Run the practice tenant and the sample APIs until stopped
     Serve(practice::ServeArguments),
     /// Move the practice tenant's clock, rotate its key, and set its policies
@@ -67,7 +78,10 @@ enum Command {
     Env(practice::EnvArguments),
     /// Run the sample API alone, configured by environment variables
     #[command(after_help = api::VARIABLES)]
-    Api(api::Arguments),
+    Api(listen::Listen),
+    /// Run the sample workload, which gets a token as its environment allows and calls an API
+    #[command(after_help = caller::VARIABLES)]
+    Caller(caller::Arguments),
 }
 
 #[tokio::main]
@@ -90,6 +104,10 @@ async fn main() -> ExitCode {
         Command::Profile(command) => profile::run(&session, *command).await,
         Command::Serve(arguments) => practice::serve(&session, arguments).await,
         Command::Reset(arguments) => practice::reset(&session, arguments).await,
+        Command::Caller(arguments) => caller::run(&session, arguments).await,
+        Command::Chain(arguments) => caller::chain(&session, arguments).await,
+        Command::Certificate(command) => certificate::run(&session, command).await,
+        Command::Federation(command) => federation::run(&session, command).await,
         Command::Api(arguments) => api::run(&session, arguments).await,
     };
     let status = result.unwrap_or_else(|problem| output.problem(&problem, &[]));

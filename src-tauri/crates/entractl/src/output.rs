@@ -36,6 +36,17 @@ impl Output {
     }
 }
 
+/// Writes a key that the user asked for, for them alone and never over another file.
+pub fn new_private_file(path: &std::path::Path, text: &str) -> workshop::Result<()> {
+    if path.exists() {
+        return Err(Problem::invalid(
+            format!("{} exists, and was left as it is.", path.display()),
+            "Choose another name.",
+        ));
+    }
+    Ok(support::files::write_private(path, text.as_bytes())?)
+}
+
 pub fn status(ok: bool) -> ExitCode {
     if ok { ExitCode::SUCCESS } else { ExitCode::FAILURE }
 }

@@ -3,7 +3,7 @@
 use std::sync::OnceLock;
 use std::time::Duration;
 
-use workshop::{Home, Options, Result, Slot, Workshop};
+use workshop::{Home, Options, Problem, Result, Slot, Workshop};
 
 use crate::output::{self, Output};
 
@@ -60,6 +60,15 @@ impl Session {
 /// An environment variable that is set and not blank.
 pub fn variable(name: &str) -> Option<String> {
     std::env::var(name).ok().map(|value| value.trim().to_owned()).filter(|value| !value.is_empty())
+}
+
+pub fn required(name: &str, what: &str) -> Result<String> {
+    variable(name).ok_or_else(|| Problem::invalid(format!("{name} is not set."), format!("Set it to {what}.")))
+}
+
+/// A container may have no home folder, and needs none: that only adds the practice tenant's certificate.
+pub fn service_http() -> flows::Http {
+    Home::from_environment().map_or_else(|_| flows::Http::new(None), |home| home.http())
 }
 
 /// Starts listening for Ctrl+C and a service manager's request to stop, and resolves on either.

@@ -11,7 +11,7 @@ use ts_rs::TS;
 
 use crate::sign_in::Seat;
 use crate::target::Target;
-use crate::{Flow, Problem, Result, Workshop};
+use crate::{CredentialKind, Flow, Problem, Result, Workshop};
 
 const MOST_HELD: usize = 100;
 
@@ -42,6 +42,9 @@ pub(crate) struct Source {
     pub scopes: Vec<String>,
     /// A claims challenge that the sign-in has to answer.
     pub claims: Option<String>,
+    pub credential: CredentialKind,
+    /// The tenant to ask, if it is not the profile's.
+    pub tenant: Option<String>,
 }
 
 pub(crate) enum Purpose {
@@ -62,13 +65,26 @@ pub(crate) struct Held {
 }
 
 impl Source {
+    pub fn new(flow: Flow, client_id: String, scopes: Vec<String>) -> Self {
+        Self {
+            flow,
+            seat: Seat::User,
+            client_id,
+            scopes,
+            claims: None,
+            credential: CredentialKind::default(),
+            tenant: None,
+        }
+    }
+
     /// Whether a token from one serves the other. A user's token is the same from browser or device.
     fn serves(&self, other: &Self) -> bool {
         let set = |source: &Self| -> BTreeSet<String> {
             scopes::for_resources(&source.scopes).map(str::to_lowercase).collect()
         };
         let same_flow = self.flow == other.flow || (self.flow.signs_in() && other.flow.signs_in());
-        same_flow && self.seat == other.seat && self.client_id == other.client_id && set(self) == set(other)
+        let who = |source: &Self| (source.seat, source.client_id.clone(), source.credential, source.tenant.clone());
+        same_flow && who(self) == who(other) && set(self) == set(other)
     }
 }
 
@@ -153,6 +169,7 @@ impl Held {
             (Purpose::Access(_), None) => return Vec::new(),
             (Purpose::Access(source), Some(token)) => (source, token),
         };
+        let Ok(target) = &target.in_tenant(source.tenant.as_deref()) else { return Vec::new() };
         // If the tenant is out of reach, the signature and issuer show as not checked.
         let metadata = target.issuer.metadata(&Trace::off()).await.ok();
         let keys = target.issuer.keys(token.key_id(), &Trace::off()).await.ok();

@@ -108,7 +108,12 @@ impl Workshop {
         });
         let verdict = token::judge(&pasted.content, keys.as_deref(), &expected, now);
         let kind = decoded.map_or(Kind::Opaque, Decoded::kind);
-        let flow = if kind == Kind::App { Flow::ClientCredentials } else { Flow::User };
+        let flow = match kind {
+            Kind::App if decoded.is_some_and(|token| token.text("xms_mirid").is_some()) => Flow::ManagedIdentity,
+            Kind::App => Flow::ClientCredentials,
+            Kind::External => Flow::Federated,
+            _ => Flow::User,
+        };
         let led = |finding: Finding| LedFinding { lead: Lead::for_finding(&finding.id, flow), finding };
         let names = home.map(|home| home.target.names).unwrap_or_default();
         let Expectation { tenant_id, audience, scope, role, .. } = expected;

@@ -2,8 +2,10 @@
 
 mod browser;
 mod content;
+mod credentials;
 mod diagnosis;
 mod directory;
+mod federation_tools;
 mod held;
 mod home;
 mod inspect;
@@ -30,14 +32,16 @@ use tokio::sync::broadcast;
 use ts_rs::TS;
 
 pub use browser::Browser;
+pub use credentials::*;
 pub use diagnosis::{ApiReply, Diagnosis};
 pub use directory::*;
+pub use federation_tools::{IssuerCheck, IssuerFiles, IssuerReport, NewKeyPair};
 pub use held::{TokenSummary, TokenView};
 pub use home::Home;
 pub use inspect::{Against, Explained, InspectRequest, Inspection, LedFinding};
 pub use labs::{LabAttempt, LabView};
 pub use overview::{Fact, FlowInfo, Identity, Overview};
-pub use practice_host::{Control, Controls, PracticeEnvironment, PracticeInfo, ServeOptions};
+pub use practice_host::{Control, Controls, PracticeEnvironment, PracticeInfo, PracticeWorkload, ServeOptions};
 pub use problem::Problem;
 pub use profile::{
     FieldKind, FormField, FormGroup, PRACTICE, ProfileDraft, ProfileForm, ProfileSummary, SavedProfile, Theme,

@@ -8,7 +8,8 @@ use crate::content::table;
 use crate::profile::Profile;
 use crate::run::Lane;
 use crate::sign_in::Seat;
-use crate::{Account, Flow, Problem, ProfileSummary, Result, Theme, Workshop};
+use crate::target::Target;
+use crate::{Account, CredentialKind, Flow, Problem, ProfileSummary, Result, Theme, Workshop};
 
 table!(static FLOWS: Flows = "flows.toml");
 
@@ -42,8 +43,6 @@ pub struct Overview {
     /// The lab that is running.
     pub lab: Option<crate::LabView>,
     pub flows: Vec<FlowInfo>,
-    /// Apps that client credentials can run as; the first is the default.
-    pub identities: Vec<Identity>,
     /// Addresses to offer on the call screen.
     pub addresses: Vec<Fact>,
     /// Seconds by which the tenant's clock is ahead of this computer's; add it for countdowns.
@@ -62,6 +61,14 @@ pub struct FlowInfo {
     pub lanes: Vec<Lane>,
     /// The scope that the profile asks for by default.
     pub scope: String,
+    /// Apps that it can run as; the first is the profile's.
+    pub identities: Vec<Identity>,
+    pub credentials: Vec<CredentialKind>,
+    /// The one of `credentials` that the profile has.
+    pub credential: CredentialKind,
+    /// Tenants that it can ask, by name, and the one that the profile has.
+    pub tenants: Vec<Fact>,
+    pub tenant: String,
 }
 
 #[derive(Clone, Debug, Serialize, TS)]
@@ -101,9 +108,8 @@ impl Workshop {
             keyring_problem: self.keyring_problem().await,
             lab: self.active_lab()?,
             notices: self.notices(),
-            flows: FLOWS.flows.iter().map(|text| flow_info(text, profile)).collect(),
+            flows: FLOWS.flows.iter().map(|text| flow_info(text, profile, target.as_ref().ok())).collect(),
             addresses: addresses(profile),
-            identities: target.as_ref().map(|target| target.identities.clone()).unwrap_or_default(),
             clock_offset: target.as_ref().map_or(0, |target| target.clock.offset()),
             problem: target.err(),
         })
@@ -115,15 +121,20 @@ impl Workshop {
     }
 }
 
-fn flow_info(text: &FlowText, profile: &Profile) -> FlowInfo {
+fn flow_info(text: &FlowText, profile: &Profile, target: Option<&Target>) -> FlowInfo {
     FlowInfo {
         flow: text.flow,
         title: text.title.clone(),
         summary: text.summary.clone(),
-        tone: if text.flow == Flow::ClientCredentials { Tone::Roles } else { Tone::Scp },
+        tone: if text.flow.is_app_only() { Tone::Roles } else { Tone::Scp },
         about: text.about.clone(),
         lanes: Lane::all(Some(text.flow), &[]),
         scope: profile.field(text.flow.scope_key()),
+        identities: target.map(|target| target.identities(text.flow)).unwrap_or_default(),
+        credentials: text.flow.credentials().into(),
+        credential: profile.credential(text.flow),
+        tenants: target.filter(|_| text.flow == Flow::Federated).map(Target::tenants).unwrap_or_default(),
+        tenant: if profile.workload_tenant.is_empty() { &profile.tenant } else { &profile.workload_tenant }.clone(),
     }
 }
 

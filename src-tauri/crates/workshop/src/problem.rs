@@ -31,8 +31,16 @@ impl Problem {
 
     /// Whether the fault lies in what the user gave, and not in a server's answer.
     pub fn is_usage(&self) -> bool {
-        ["invalid_input", "missing_setting", "missing_secret", "not_found", "foreign_host", "storage"]
-            .contains(&self.code)
+        [
+            "invalid_input",
+            "missing_setting",
+            "missing_secret",
+            "missing_certificate",
+            "not_found",
+            "foreign_host",
+            "storage",
+        ]
+        .contains(&self.code)
     }
 }
 

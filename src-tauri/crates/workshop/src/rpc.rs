@@ -90,6 +90,23 @@ commands! {
     explain(text: String) -> Vec<Explained>;
     diagnose(run: u32) -> Option<Cause>;
 
+    credential_table() -> CredentialTable;
+    credential_chain(surroundings: Surroundings) -> Vec<flows::chain::Link>;
+    certificates() -> Vec<CertificateView>;
+    make_certificate(slot: Slot) -> Vec<Warning>;
+    import_certificate(slot: Slot, file: String, password: String) -> Vec<Warning>;
+    remove_certificate(slot: Slot) -> ();
+    upload_certificate(slot: Slot) -> ();
+    workloads() -> Workloads;
+
+    match_federation(token: String, credentials: String) -> federation::Match;
+    issuer_files(url: String, keys: String) -> IssuerFiles;
+    new_key_pair() -> NewKeyPair;
+    check_issuer(url: String, token: String) -> IssuerReport;
+    cluster_setup() -> federation::Setup;
+    cluster_files(setup: federation::Setup) -> Vec<federation::GeneratedFile>;
+    lint_manifests(manifests: String, credentials: String) -> federation::Lint;
+
     labs() -> Vec<LabView>;
     start_lab(id: String) -> LabView;
     try_lab(id: String) -> LabAttempt;

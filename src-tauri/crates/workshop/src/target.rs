@@ -1,8 +1,10 @@
 //! A profile made ready for use. Past this point nothing knows whether the tenant is real.
 
+use std::borrow::Cow;
 use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex, OnceLock};
 
+use flows::chain::Variables;
 use flows::{Actor, Authority, Client, Credential, Http, Issuer, SecretString, Trace};
 use sample_api::Settings;
 use support::Clock;
@@ -12,8 +14,9 @@ use token::Names;
 
 use crate::practice_host::{self, Lease};
 use crate::profile::{Profile, default_to};
-use crate::{Identity, Problem, Result, Slot, Workshop};
+use crate::{Fact, Flow, Identity, PracticeWorkload, Problem, Result, Slot, Workshop};
 
+#[derive(Clone)]
 pub(crate) struct Target {
     /// With every default filled in.
     pub profile: Profile,
@@ -23,20 +26,73 @@ pub(crate) struct Target {
     pub http: Http,
     pub clock: Clock,
     pub names: Names,
-    /// Apps that client credentials can run as; the profile's daemon first.
-    pub identities: Vec<Identity>,
+    /// The variables that lead to an identity endpoint.
+    pub host: Variables,
+    /// The practice tenant's other apps that each flow can run as, by client ID.
+    stand_ins: Vec<(Flow, String)>,
+    partner: Option<Partner>,
     /// The client ID of the app that manages the practice directory.
     pub admin: Option<String>,
     /// The practice Graph without TLS.
     pub plain_graph_url: Option<String>,
     /// By client ID.
     sample_secrets: BTreeMap<String, SecretString>,
-    _lease: Option<Lease>,
+    _lease: Option<Arc<Lease>>,
+}
+
+/// The second practice tenant.
+#[derive(Clone)]
+struct Partner {
+    tenant_id: String,
+    domain: String,
+    api_client_id: String,
+    api_url: String,
 }
 
 impl Target {
     pub fn client(&self, client_id: &str, credential: Credential, actor: Actor, trace: &Trace) -> Client {
         Client { issuer: self.issuer.clone(), client_id: client_id.to_owned(), credential, actor, trace: trace.clone() }
+    }
+
+    /// The apps that `flow` can run as, the profile's own first.
+    pub fn identities(&self, flow: Flow) -> Vec<Identity> {
+        let own = self.profile.field(flow.client_key());
+        let others = self.stand_ins.iter().filter(|(of, id)| *of == flow && *id != own).map(|(_, id)| id.clone());
+        let has_own = flow == Flow::ManagedIdentity || (flow.is_app_only() && !own.is_empty());
+        let name = |id: &str| if id.is_empty() { "No identity named" } else { self.name_of(id) }.to_owned();
+        has_own
+            .then(|| own.clone())
+            .into_iter()
+            .chain(others)
+            .map(|client_id| Identity { name: name(&client_id), client_id })
+            .collect()
+    }
+
+    /// The tenants that the federated flow can be tried against, if there is a choice.
+    pub fn tenants(&self) -> Vec<Fact> {
+        let both = self.partner.iter().flat_map(|partner| [&self.profile.tenant, &partner.tenant_id]);
+        both.map(|id| Fact::new(self.name_of(id), id)).collect()
+    }
+
+    /// The same, but asking `tenant`. The second practice tenant also brings its own API.
+    pub fn in_tenant(&self, tenant: Option<&str>) -> Result<Cow<'_, Self>> {
+        let Some(tenant) = tenant.filter(|tenant| !tenant.eq_ignore_ascii_case(&self.profile.tenant)) else {
+            return Ok(Cow::Borrowed(self));
+        };
+        let own = self.issuer.authority().as_str();
+        let authority = Authority::on_host(own.rsplit_once('/').map_or(own, |(host, _)| host), tenant)?;
+        let mut other =
+            Self { issuer: Arc::new(Issuer::new(self.http.clone(), authority, self.clock.clone())), ..self.clone() };
+        if let Some(partner) = self
+            .partner
+            .as_ref()
+            .filter(|partner| [&partner.tenant_id, &partner.domain].contains(&&tenant.to_lowercase()))
+        {
+            other.profile.app_scope = format!("api://{}/.default", partner.api_client_id);
+            (other.profile.api_client_id, other.profile.api_url) =
+                (partner.api_client_id.clone(), partner.api_url.clone());
+        }
+        Ok(Cow::Owned(other))
     }
 
     pub fn sample_secret_in(&self, slot: Slot) -> Option<&SecretString> {
@@ -54,10 +110,16 @@ impl Target {
     /// Whether the profile names the server at `url`.
     pub fn knows(&self, url: &url::Url) -> bool {
         let Profile { api_url, downstream_url, graph_url, .. } = &self.profile;
-        let known = [api_url, downstream_url, graph_url].into_iter().filter_map(|known| url::Url::parse(known).ok());
+        let known = [api_url, downstream_url, graph_url]
+            .into_iter()
+            .chain(self.partner.iter().map(|partner| &partner.api_url))
+            .filter_map(|known| url::Url::parse(known).ok());
         known.map(|known| known.origin()).any(|origin| origin == url.origin())
     }
 }
+
+/// An authority, and what the API demands of its tokens.
+type Purpose = (String, Settings);
 
 /// What is kept from one operation to the next.
 #[derive(Default)]
@@ -65,7 +127,7 @@ pub(crate) struct Connections {
     http: OnceLock<Http>,
     issuers: Mutex<BTreeMap<String, Arc<Issuer>>>,
     /// The sample API of each real profile, with the settings that it was started for.
-    sample_apis: tokio::sync::Mutex<BTreeMap<String, ((String, Settings), Server)>>,
+    sample_apis: tokio::sync::Mutex<BTreeMap<String, (Purpose, Server)>>,
 }
 
 impl Connections {
@@ -108,7 +170,7 @@ impl Workshop {
     pub(crate) async fn target_for(&self, profile: Profile) -> Result<Target> {
         let mut target =
             if profile.is_practice() { self.practice_target().await? } else { self.real_target(profile).await? };
-        let Target { profile, names, identities, .. } = &mut target;
+        let Target { profile, names, .. } = &mut target;
         for url in [&mut profile.api_url, &mut profile.downstream_url] {
             if url::Url::parse(url).is_ok_and(|url| url.path() == "/" && url.query().is_none()) {
                 *url = format!("{}/api/profile", url.trim_end_matches('/'));
@@ -118,14 +180,11 @@ impl Workshop {
             (&profile.api_client_id, "your API"),
             (&profile.client_id, "your client"),
             (&profile.daemon_client_id, "your daemon"),
+            (&profile.workload_client_id, "your workload"),
+            (&profile.identity_client_id, "your identity"),
         ];
         for (id, name) in roles.into_iter().filter(|(id, _)| !id.is_empty()) {
             names.entry(id.clone()).or_insert_with(|| name.to_owned());
-        }
-        let daemon = &profile.daemon_client_id;
-        identities.retain(|identity| identity.client_id != *daemon);
-        if let Some(name) = names.get(daemon) {
-            identities.insert(0, Identity { client_id: daemon.clone(), name: name.clone() });
         }
         Ok(target)
     }
@@ -158,6 +217,11 @@ impl Workshop {
         let (mut profile, clock) = (profile.with_defaults(), Clock::system());
         let http = self.connections.http.get_or_init(|| self.home.http()).clone();
         let issuer = self.connections.issuer(&http, profile.authority()?, &clock);
+        let host = Variables::of_this_process();
+        default_to(
+            &mut profile.federated_token_file,
+            host.get("AZURE_FEDERATED_TOKEN_FILE").unwrap_or_default().to_owned(),
+        );
         if profile.api_url.is_empty() && !profile.api_client_id.is_empty() {
             profile.api_url = self.connections.sample_api(&profile, &issuer).await?;
         }
@@ -167,7 +231,9 @@ impl Workshop {
                 .then(|| (profile.tenant.clone(), profile.name.clone()))
                 .into_iter()
                 .collect(),
-            identities: Vec::new(),
+            host,
+            stand_ins: Vec::new(),
+            partner: None,
             sample_secrets: BTreeMap::new(),
             admin: None,
             plain_graph_url: None,
@@ -189,6 +255,9 @@ impl Workshop {
         default_to(&mut profile.api_client_id, id_of(practice_host::API));
         default_to(&mut profile.client_id, id_of("workshop-client"));
         default_to(&mut profile.daemon_client_id, id_of("workshop-daemon"));
+        default_to(&mut profile.workload_client_id, tenant.workload_identity.client_id.clone());
+        default_to(&mut profile.federated_token_file, tenant.workload_identity.token_file.to_string_lossy().into());
+        default_to(&mut profile.host_name, tenant.managed_identity.host_name.clone());
         default_to(&mut profile.api_url, info.api_url.clone());
         if let Some(downstream) = tenant.apps.get(practice_host::DOWNSTREAM) {
             default_to(&mut profile.downstream_scope, format!("api://{}/access_as_user", downstream.client_id));
@@ -201,21 +270,42 @@ impl Workshop {
         default_to(&mut profile.downstream_url, info.downstream_url.clone());
 
         let (http, clock) = (self.practice.http(), self.practice.clock());
-        let mut names: Names = tenant.apps.iter().map(|(name, app)| (app.client_id.clone(), name.clone())).collect();
+        let (identities, partner) = (&tenant.managed_identity.identities, &tenant.partner);
+        let mut names: Names =
+            tenant.apps.iter().chain(&partner.apps).map(|(name, app)| (app.client_id.clone(), name.clone())).collect();
+        names.extend(identities.iter().map(|identity| (identity.client_id.clone(), identity.name.clone())));
+        names.insert(partner.tenant_id.clone(), "Partner tenant".to_owned());
         names.insert(tenant.tenant_id.clone(), "Practice tenant".to_owned());
         let secrets =
             tenant.apps.values().filter_map(|app| Some((app.client_id.clone(), app.client_secret.clone()?.into())));
-        let daemons =
-            ["workshop-daemon", "workshop-stranger"].into_iter().filter(|name| tenant.apps.contains_key(*name));
+        let partners = |name: &str| partner.apps.get(name).map(|app| app.client_id.clone()).unwrap_or_default();
+        let mut stand_ins = vec![
+            (Flow::ClientCredentials, id_of("workshop-daemon")),
+            (Flow::ClientCredentials, id_of("workshop-stranger")),
+            (Flow::Federated, id_of("workshop-workload")),
+            (Flow::Federated, partners("partner-workload")),
+        ];
+        for identity in identities.iter().filter(|identity| !identity.system_assigned) {
+            stand_ins.extend([Flow::ManagedIdentity, Flow::Federated].map(|flow| (flow, identity.client_id.clone())));
+        }
+        stand_ins.retain(|(_, id)| !id.is_empty());
+        let host = PracticeWorkload::AppService.variables(&info).into_iter().map(|fact| (fact.name, fact.value));
         Ok(Target {
             // A lab has its own sign-in and tokens, so that the learner's are still there afterwards.
             tenant_key: format!("{}{}", tenant.tenant_id, if tenant.set_aside { "-lab" } else { "" }),
             issuer: self.connections.issuer(&http, profile.authority()?, &clock),
-            identities: daemons.map(|name| Identity { client_id: id_of(name), name: name.to_owned() }).collect(),
+            stand_ins,
+            host: Variables { values: host.collect(), local: false },
+            partner: Some(Partner {
+                tenant_id: partner.tenant_id.clone(),
+                domain: partner.domain.clone(),
+                api_client_id: partners(practice_host::PARTNER_API),
+                api_url: format!("{}/api/profile", info.partner_api_url),
+            }),
             sample_secrets: secrets.collect(),
             admin: Some(id_of(practice_host::ADMIN)),
             plain_graph_url: Some(format!("{}/graph", tenant.http_host)),
-            _lease: Some(lease),
+            _lease: Some(Arc::new(lease)),
             profile,
             http,
             clock,

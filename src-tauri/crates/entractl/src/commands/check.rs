@@ -13,7 +13,7 @@ use crate::{input, output};
 
 #[derive(Args)]
 pub struct Arguments {
-    /// m2m, user or obo
+    /// m2m, m2m-identity, user, obo or federation
     checklist: String,
     /// Explain this step, and not the first one that is open
     #[arg(long, value_name = "STEP")]

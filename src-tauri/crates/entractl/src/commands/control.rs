@@ -27,6 +27,21 @@ pub enum Command {
     Mfa { app: String, switch: Switch },
     /// Let users consent for themselves, or not
     UserConsent { switch: Switch },
+    /// Make or delete a managed identity; practice-host is the system-assigned one
+    Identity { name: String, switch: Switch },
+    /// Change the practice cluster's pod, whose token file is then rewritten
+    Pod {
+        #[arg(long)]
+        namespace: Option<String>,
+        #[arg(long)]
+        service_account: Option<String>,
+        #[arg(long)]
+        audience: Option<String>,
+    },
+    /// Have the cluster sign with a new key that it does not publish yet
+    RotateClusterKey,
+    /// Publish the key that the cluster signs with
+    PublishClusterKey,
 }
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
@@ -41,6 +56,12 @@ pub async fn run(session: &Session, command: Command) -> Result<ExitCode> {
         Command::Clock { by } if by == "reset" => Some(Control::ResetClock),
         Command::Clock { by } => Some(Control::MoveClock { seconds: seconds(&by)? }),
         Command::RotateKey { retire_old } => Some(Control::RotateKey { retire_old }),
+        Command::Identity { name, switch } => Some(Control::Identity { name, present: switch == Switch::On }),
+        Command::Pod { namespace, service_account, audience } => {
+            Some(Control::Pod { namespace, service_account, audience })
+        }
+        Command::RotateClusterKey => Some(Control::RotateClusterKey),
+        Command::PublishClusterKey => Some(Control::PublishClusterKey),
         Command::Revoke { user } => Some(Control::Revoke { user }),
         Command::Mfa { app, switch } => Some(Control::RequireMfa { app, required: switch == Switch::On }),
         Command::UserConsent { switch } => Some(Control::UserConsent { allowed: switch == Switch::On }),
@@ -52,12 +73,24 @@ pub async fn run(session: &Session, command: Command) -> Result<ExitCode> {
     };
     let (clock, mfa) = (format!("{:+} s", controls.clock_offset), controls.mfa_apps.join(", "));
     let consent = if controls.user_consent { "on" } else { "off" };
+    let workloads = workshop.workloads().await?;
+    let identities: Vec<String> =
+        workloads.identities.iter().map(|identity| format!("{} ({})", identity.name, identity.client_id)).collect();
+    let (identities, pod) = (
+        identities.join(", "),
+        format!("{}/{}, audience {}", workloads.namespace, workloads.service_account, workloads.audience),
+    );
     let rows = [
         ("Clock", clock.as_str()),
         ("User consent", consent),
         ("MFA for", if mfa.is_empty() { "no app" } else { &mfa }),
+        ("Identities", &identities),
+        ("Pod", &pod),
+        ("Cluster key", if workloads.key_published { "published" } else { "not published" }),
     ];
-    session.output.result(&controls, || output::table(rows));
+    let mut result = serde_json::json!(controls);
+    result["workloads"] = serde_json::json!(workloads);
+    session.output.result(&result, || output::table(rows));
     Ok(ExitCode::SUCCESS)
 }
 

@@ -3,7 +3,10 @@
 use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
-use workshop::{Browser, Event, Flow, Mode, Problem, Result, RunOptions, RunRequest, RunView, Then, Waiting, Workshop};
+use workshop::{
+    Browser, CredentialKind, Event, Flow, Mode, Problem, Result, RunOptions, RunRequest, RunView, Then, Waiting,
+    Workshop,
+};
 
 use crate::session::Session;
 use crate::{input, output};
@@ -12,12 +15,30 @@ use crate::{input, output};
 pub enum FlowName {
     /// Sign a user in, in the browser (authorization code with PKCE)
     User,
-    /// An app-only token, with the daemon's secret
+    /// An app-only token, with the daemon's secret or certificate
     ClientCredentials,
     /// Exchange the user's token for one to the downstream API
     Obo,
     /// Sign a user in by typing a code on any device
     DeviceCode,
+    /// An app-only token from the identity endpoint of an Azure resource
+    ManagedIdentity,
+    /// An app-only token for another issuer's token, such as a pod's
+    Federated,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum CredentialName {
+    /// For client-credentials and obo
+    Secret,
+    /// For client-credentials and obo
+    Certificate,
+    /// For obo
+    Federated,
+    /// For managed-identity: the endpoint in IDENTITY_ENDPOINT
+    AppService,
+    /// For managed-identity: on a real tenant, the VM's metadata address
+    Vm,
 }
 
 #[derive(Args)]
@@ -25,12 +46,27 @@ pub struct FlowArguments {
     /// Scopes to ask for instead of the profile's; for obo, the downstream ones
     #[arg(long, value_name = "SCOPES")]
     scope: Option<String>,
-    /// For client-credentials: run as this app, such as workshop-stranger
+    /// Without a user: run as this app or user-assigned identity, such as workshop-stranger
     #[arg(long, value_name = "NAME|ID")]
     client: Option<String>,
     /// Read the client secret from this file, or from standard input for -
-    #[arg(long, value_name = "FILE")]
+    #[arg(long, value_name = "FILE", group = "proof")]
     secret_file: Option<PathBuf>,
+    /// The kind of credential, instead of the profile's
+    #[arg(long, value_name = "KIND", group = "proof")]
+    credential: Option<CredentialName>,
+    /// Use the certificate and key in this PEM or PFX file
+    #[arg(long, value_name = "FILE", group = "proof")]
+    certificate: Option<PathBuf>,
+    /// The file that holds the PFX password, or - for standard input
+    #[arg(long, value_name = "FILE", requires = "certificate")]
+    password_file: Option<PathBuf>,
+    /// Use the outside token in this file
+    #[arg(long, value_name = "FILE", group = "proof")]
+    token_file: Option<PathBuf>,
+    /// For federated: ask this tenant instead of the profile's
+    #[arg(long, value_name = "ID|DOMAIN")]
+    tenant: Option<String>,
     /// For obo: exchange the token in this file, or on standard input for -, instead of signing in
     #[arg(long, value_name = "FILE")]
     assertion: Option<PathBuf>,
@@ -66,6 +102,8 @@ impl FlowArguments {
             FlowName::ClientCredentials => Flow::ClientCredentials,
             FlowName::Obo => Flow::Obo,
             FlowName::DeviceCode => Flow::DeviceCode,
+            FlowName::ManagedIdentity => Flow::ManagedIdentity,
+            FlowName::Federated => Flow::Federated,
         };
         if self.assertion.is_some() && flow != Flow::Obo {
             return Err(Problem::invalid("Only the obo flow takes --assertion.", "Leave it out, or choose obo."));
@@ -73,9 +111,21 @@ impl FlowArguments {
         let secret = match (&self.secret_file, flow.slot()) {
             (Some(path), Some(slot)) => Some((slot, input::secret(path)?)),
             (Some(_), None) => {
-                return Err(Problem::invalid("A user's sign-in takes no secret.", "Leave out --secret-file."));
+                return Err(Problem::invalid("This flow takes no secret.", "Leave out --secret-file."));
             }
             (None, _) => None,
+        };
+        let certificate =
+            self.certificate.map(|path| input::certificate(&path, self.password_file.as_deref())).transpose()?;
+        let credential = match self.credential {
+            Some(CredentialName::Secret) => Some(CredentialKind::Secret),
+            Some(CredentialName::Certificate) => Some(CredentialKind::Certificate),
+            Some(CredentialName::Federated) => Some(CredentialKind::Federated),
+            Some(CredentialName::AppService) => Some(CredentialKind::AppService),
+            Some(CredentialName::Vm) => Some(CredentialKind::Vm),
+            None if secret.is_some() => Some(CredentialKind::Secret),
+            None if certificate.is_some() => Some(CredentialKind::Certificate),
+            None => self.token_file.is_some().then_some(CredentialKind::Federated),
         };
         let workshop = session.open_with(|options| {
             options.secrets.extend(secret);
@@ -91,8 +141,21 @@ impl FlowArguments {
         let assertion = self.assertion.as_deref().map(input::secret).transpose()?;
         Ok(Prepared {
             workshop,
-            request: RunRequest { flow, mode, client_id: self.client, scope: self.scope },
-            options: RunOptions { assertion, login_hint: self.login_hint, ..RunOptions::default() },
+            request: RunRequest {
+                flow,
+                mode,
+                client_id: self.client,
+                scope: self.scope,
+                credential,
+                tenant: self.tenant,
+            },
+            options: RunOptions {
+                assertion,
+                login_hint: self.login_hint,
+                certificate: certificate.map(Into::into),
+                token_file: self.token_file,
+                ..RunOptions::default()
+            },
             trace: self.trace,
         })
     }

@@ -2,8 +2,11 @@
 
 pub mod api;
 pub mod call;
+pub mod caller;
+pub mod certificate;
 pub mod check;
 pub mod control;
+pub mod federation;
 mod flow;
 pub mod inspect;
 pub mod lab;

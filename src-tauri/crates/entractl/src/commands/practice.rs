@@ -4,7 +4,7 @@ use std::process::ExitCode;
 use clap::{Args, ValueEnum};
 use serde_json::json;
 use support::quote;
-use workshop::{Fact, PracticeInfo, Problem, Result, ServeOptions};
+use workshop::{Fact, PracticeInfo, PracticeWorkload, Problem, Result, ServeOptions};
 
 use crate::session::{Session, stop_request};
 use crate::{input, output};
@@ -36,6 +36,16 @@ pub struct ResetArguments {
 pub struct EnvArguments {
     #[arg(long, default_value = if cfg!(windows) { "powershell" } else { "sh" })]
     shell: Shell,
+    /// Where a program is to believe that it runs
+    #[arg(long = "as", default_value = "app-service")]
+    workload: Workload,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Workload {
+    AppService,
+    Vm,
+    Pod,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -47,14 +57,20 @@ enum Shell {
 }
 
 pub async fn env(session: &Session, arguments: EnvArguments) -> Result<ExitCode> {
-    let environment = session.open()?.practice_environment().await?;
+    let workload = match arguments.workload {
+        Workload::AppService => PracticeWorkload::AppService,
+        Workload::Vm => PracticeWorkload::Vm,
+        Workload::Pod => PracticeWorkload::Pod,
+    };
+    let environment = session.open()?.practice_environment(workload).await?;
     let line = |Fact { name, value }: &Fact| match arguments.shell {
+        Shell::Sh if value.is_empty() => format!("unset {name}\n"),
+        Shell::Powershell if value.is_empty() => format!("$env:{name} = $null\n"),
         Shell::Sh => format!("export {name}={}\n", quote::sh(value)),
         Shell::Powershell => format!("$env:{name} = {}\n", quote::powershell(value)),
     };
-    session
-        .output
-        .result(&output::by_name(&environment.variables), || environment.variables.iter().map(line).collect());
+    let set: Vec<Fact> = environment.variables.iter().filter(|variable| !variable.value.is_empty()).cloned().collect();
+    session.output.result(&output::by_name(&set), || environment.variables.iter().map(line).collect());
     if !environment.runs_elsewhere {
         output::note(
             "The practice tenant is not running. Open the window or run `entractl serve` before you use these.",
@@ -71,6 +87,7 @@ pub async fn serve(session: &Session, arguments: ServeArguments) -> Result<ExitC
         support::files::save(path, &info)?;
     }
     info.tenant.apps.values_mut().for_each(|app| app.client_secret = None);
+    info.tenant.managed_identity.header.clear();
     session.output.result(&info, || summary(&info));
     workshop.notices().iter().for_each(|notice| output::note(notice));
     if arguments.blank && info.tenant.apps.len() > 1 {

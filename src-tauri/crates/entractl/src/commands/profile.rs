@@ -63,6 +63,15 @@ pub enum Whose {
     Api,
 }
 
+impl From<Whose> for Slot {
+    fn from(whose: Whose) -> Self {
+        match whose {
+            Whose::Daemon => Self::Daemon,
+            Whose::Api => Self::Api,
+        }
+    }
+}
+
 /// A flag for each field of the profile form, except the secrets.
 pub struct Fields(BTreeMap<String, String>);
 
@@ -111,10 +120,7 @@ pub async fn run(session: &Session, command: Command) -> Result<ExitCode> {
 }
 
 async fn set_secret(workshop: &Workshop, whose: Whose, file: Option<PathBuf>) -> Result<SavedProfile> {
-    let slot = match whose {
-        Whose::Daemon => Slot::Daemon,
-        Whose::Api => Slot::Api,
-    };
+    let slot = Slot::from(whose);
     let name = workshop.profile()?.name;
     let secret = file.as_deref().map(input::secret).transpose()?;
     let value = secret.as_ref().map_or("", ExposeSecret::expose_secret);

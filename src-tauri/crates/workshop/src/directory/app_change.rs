@@ -37,6 +37,20 @@ pub enum AppChange {
     DeleteSecret {
         id: String,
     },
+    /// The public half.
+    AddCertificate {
+        pem: String,
+    },
+    DeleteCertificate {
+        id: String,
+    },
+    /// Adds it, or changes the one with its name.
+    SaveFederatedCredential {
+        credential: federation::Credential,
+    },
+    DeleteFederatedCredential {
+        name: String,
+    },
     SetGroupClaims {
         value: Option<String>,
     },
@@ -134,6 +148,12 @@ impl Admin {
             }
             AppChange::DeleteSecret { id } => {
                 ("POST", format!("{}/removePassword", app_path().await?), Some(json!({"keyId": id})))
+            }
+            AppChange::SaveFederatedCredential { credential } => {
+                return self.save_federated_credential(&app_path().await?, credential).await.map(|()| None);
+            }
+            AppChange::DeleteFederatedCredential { name } => {
+                ("DELETE", format!("{}/federatedIdentityCredentials/{}", app_path().await?, segment(&name)), None)
             }
             AppChange::GrantAdminConsent => {
                 return self.consent(&app().await?, &principal_id().await?).await.map(|()| None);
@@ -240,6 +260,10 @@ fn patch_for(app: &Value, change: AppChange) -> Result<Value> {
             toggle(Edit::put(redirect.platform.pointer(), redirect.uri.trim().into(), None), present)
         }
         AppChange::AllowPublicClient { allow } => json!({"isFallbackPublicClient": allow}),
+        AppChange::AddCertificate { pem } => super::credentials::with_certificate(app, &pem)?,
+        AppChange::DeleteCertificate { id } => {
+            json!({"keyCredentials": items(app, "/keyCredentials").iter().filter(|key| key["keyId"] != *id).collect::<Vec<_>>()})
+        }
         AppChange::SetGroupClaims { value } => json!({"groupMembershipClaims": value}),
         AppChange::SetPermission { api_client_id, id, permission_kind, listed } => toggle(
             Edit::Permit { resource: api_client_id, access: json!({"id": id, "type": permission_kind.in_graph()}) },

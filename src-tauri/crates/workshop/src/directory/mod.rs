@@ -1,9 +1,11 @@
 //! The Directory screen: the practice tenant in the admin center's words, through its Graph.
 
 mod app_change;
+mod credentials;
 mod enterprise_app;
 mod people;
 mod registration;
+mod workloads;
 
 use flows::Graph;
 use serde::{Deserialize, Serialize};
@@ -11,12 +13,15 @@ use serde_json::Value;
 use ts_rs::TS;
 
 pub use app_change::{AppChange, NewSecret};
+pub use credentials::RegisteredCertificate;
+pub(crate) use credentials::thumbprint;
 pub use enterprise_app::{Assignment, Consent, EnterpriseApp};
 pub use people::{Group, PeopleChange, SignIn, User};
 pub use registration::{
     AppRole, AuthorizedClient, ClientSecret, OfferedApi, Permission, PermissionKind, Platform, Redirect, Registration,
     Scope,
 };
+pub use workloads::{HostIdentity, Workloads};
 
 use crate::objects::{equals, text, time};
 use crate::target::Target;

@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::Value;
 use ts_rs::TS;
 
-use super::name_of;
+use super::{RegisteredCertificate, name_of};
 use crate::objects::{items, strings, text, time};
 use crate::{Result, Workshop};
 
@@ -19,6 +19,8 @@ pub struct Registration {
     pub redirects: Vec<Redirect>,
     pub allow_public_client: bool,
     pub secrets: Vec<ClientSecret>,
+    pub certificates: Vec<RegisteredCertificate>,
+    pub federated_credentials: Vec<federation::Credential>,
     /// `groupMembershipClaims`: null, `SecurityGroup`, `ApplicationGroup` or `All`.
     pub group_claims: Option<String>,
     pub permissions: Vec<Permission>,
@@ -194,6 +196,8 @@ impl Workshop {
             redirects: redirects.collect(),
             allow_public_client: app["isFallbackPublicClient"] == true,
             secrets: items(&app, "/passwordCredentials").iter().map(secret).collect(),
+            certificates: RegisteredCertificate::all_of(&app),
+            federated_credentials: admin.federated_credentials(&format!("/applications/{}", text(&app, "id"))).await?,
             group_claims: app["groupMembershipClaims"].as_str().filter(|&claims| claims != "None").map(str::to_owned),
             permissions: apis
                 .iter()

@@ -7,7 +7,10 @@ use serde_json::Value;
 
 use crate::objects::text;
 use crate::practice_host::API;
-use crate::{AppChange, PRACTICE, PeopleChange, Problem, ProfileDraft, Result, Workshop};
+use crate::{
+    AppChange, Flow, Mode, PRACTICE, PeopleChange, Problem, ProfileDraft, Result, RunOptions, RunRequest, Then,
+    Workshop,
+};
 
 /// As written, with `{name}` for IDs that differ from one folder to the next.
 #[derive(Deserialize)]
@@ -44,6 +47,10 @@ enum Filled {
         name: String,
         body: Value,
     },
+    /// Gets a token, as a first deployment would.
+    Token {
+        flow: Flow,
+    },
 }
 
 impl Workshop {
@@ -76,6 +83,13 @@ impl Workshop {
                 let value = if keep_id { secret.id } else { secret.value };
                 set(secret.profile_field.map(|field| (field.to_owned(), value)).into_iter().collect()).await
             }
+            Filled::Token { flow } => {
+                let options = RunOptions { then: Then::Stop, ..RunOptions::default() };
+                self.run_flow_on(admin.target, RunRequest::new(flow, Mode::Fresh), options)
+                    .await?
+                    .problem
+                    .map_or(Ok(()), Err)
+            }
             Filled::Control { name, body } => self.practice.control("POST", &name, Some(body)).await.map(drop),
         }
     }
@@ -83,17 +97,25 @@ impl Workshop {
     /// Apps' client IDs and users' and groups' object IDs by name, and the API's permissions by value.
     async fn lab_ids(&self) -> Result<Vec<(String, String)>> {
         let (admin, mut ids) = (self.admin().await?, Vec::new());
-        let apps = admin.list("/applications").await?;
+        let (apps, principals) = (admin.list("/applications").await?, admin.list("/servicePrincipals").await?);
         let mut add = |objects: &[Value], name: &str, id: &str| {
             ids.extend(objects.iter().map(|object| (text(object, name).to_owned(), text(object, id).to_owned())));
         };
-        add(&apps, "displayName", "appId");
+        add(&principals, "displayName", "appId");
         add(&admin.list("/users").await?, "displayName", "id");
         add(&admin.list("/groups").await?, "displayName", "id");
         for api in apps.iter().filter(|app| app["displayName"] == API) {
             add(crate::objects::items(api, "/appRoles"), "value", "id");
             add(crate::objects::items(api, "/api/oauth2PermissionScopes"), "value", "id");
         }
+        ids.extend(principals.iter().map(|principal| {
+            (format!("principal {}", text(principal, "displayName")), text(principal, "id").to_owned())
+        }));
+        let tenant = self.practice.reach().await?.0.tenant;
+        ids.extend([
+            ("cluster".to_owned(), tenant.workload_identity.issuer),
+            ("partner".to_owned(), tenant.partner.tenant_id),
+        ]);
         Ok(ids)
     }
 }

@@ -39,6 +39,20 @@ pub enum Control {
     UserConsent {
         allowed: bool,
     },
+    /// Makes or removes a managed identity. The host's name stands for its system-assigned one.
+    Identity {
+        name: String,
+        present: bool,
+    },
+    /// What is null stays.
+    Pod {
+        namespace: Option<String>,
+        service_account: Option<String>,
+        audience: Option<String>,
+    },
+    /// The cluster signs with a key that it has not published.
+    RotateClusterKey,
+    PublishClusterKey,
 }
 
 impl Workshop {
@@ -51,6 +65,12 @@ impl Workshop {
         let (info, _lease) = self.practice.reach().await?;
         let (name, body) = match control {
             Control::MoveClock { seconds } => ("clock", json!({ "advance": seconds })),
+            Control::Identity { name, present } => ("identity", json!({"name": name.trim(), "present": present})),
+            Control::Pod { namespace, service_account, audience } => {
+                ("pod", json!({"namespace": namespace, "service_account": service_account, "audience": audience}))
+            }
+            Control::RotateClusterKey => ("rotate-cluster-key", json!({})),
+            Control::PublishClusterKey => ("publish-cluster-key", json!({})),
             Control::ResetClock => ("clock", json!({ "offset": 0 })),
             Control::RotateKey { retire_old } => ("rotate-key", json!({ "retire_old": retire_old })),
             Control::Revoke { user } if user.contains('@') => ("revoke", json!({ "user": user })),

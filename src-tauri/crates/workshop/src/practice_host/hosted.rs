@@ -12,13 +12,14 @@ use super::{Address, PracticeHost, PracticeInfo, ServeOptions};
 use crate::profile::Store;
 use crate::{Problem, Result};
 
-/// The registrations that the two sample APIs stand behind.
+/// The registrations that the sample APIs stand behind.
 pub(crate) const API: &str = "workshop-api";
 pub(crate) const DOWNSTREAM: &str = "workshop-downstream";
+pub(crate) const PARTNER_API: &str = "partner-api";
 
 pub(super) struct Hosted {
     tenant: practice::Tenant,
-    apis: [Server; 2],
+    apis: [Server; 3],
     address: Address,
     /// Last, so that it is released after the ports.
     _lock: File,
@@ -36,9 +37,11 @@ impl Hosted {
         tenant.notices().iter().for_each(|notice| host.notices.add(notice.clone()));
 
         let info = tenant.info();
-        let authority = Authority::on_host(&info.http_host, &info.tenant_id)?;
-        let issuer =
-            Arc::new(Issuer::new(Http::new(None), authority, tenant.clock()).with_short_pause_on_unknown_keys());
+        let issuer_of = |tenant_id| {
+            let issuer = Issuer::new(Http::new(None), Authority::on_host(&info.http_host, tenant_id)?, tenant.clock());
+            Ok::<_, Problem>(Arc::new(issuer.with_short_pause_on_unknown_keys()))
+        };
+        let issuer = issuer_of(&info.tenant_id)?;
         let bind = async |last: Option<u16>| {
             Loopback::bind_preferring(last.filter(|_| port != Some(0))).await.map_err(no_port)
         };
@@ -48,16 +51,22 @@ impl Hosted {
             settings.client_id = settings.client_id.or_else(|| apps.client_id(API));
             settings
         });
-        let apps = tenant.apps();
-        let downstream =
-            sample_api::router(issuer, tenant.clock(), move || Settings::for_api(apps.client_id(DOWNSTREAM)));
-        let apis = [bind(last.api_port).await?.serve(api), bind(last.downstream_port).await?.serve(downstream)];
+        let plain = |issuer, name| {
+            let apps = tenant.apps();
+            sample_api::router(issuer, tenant.clock(), move || Settings::for_api(apps.client_id(name)))
+        };
+        let apis = [
+            bind(last.api_port).await?.serve(api),
+            bind(last.downstream_port).await?.serve(plain(issuer, DOWNSTREAM)),
+            bind(last.partner_port).await?.serve(plain(issuer_of(&info.partner.tenant_id)?, PARTNER_API)),
+        ];
 
         let address = Address {
             http_host: info.http_host,
             control_key: tenant.control_key().to_owned(),
             api_port: Some(apis[0].port()),
             downstream_port: Some(apis[1].port()),
+            partner_port: Some(apis[2].port()),
         };
         support::files::save(&path, &address)?;
         Ok(Self { tenant, apis, address, _lock: lock })
@@ -68,8 +77,8 @@ impl Hosted {
     }
 
     pub async fn stop(self) {
-        let [api, downstream] = self.apis;
-        tokio::join!(api.stop(), downstream.stop(), self.tenant.stop());
+        let [api, downstream, partner] = self.apis;
+        tokio::join!(api.stop(), downstream.stop(), partner.stop(), self.tenant.stop());
     }
 }
 

@@ -19,11 +19,11 @@ use serde_json::{Value, json};
 use support::Clock;
 use support::files::{self, Stored};
 
-use crate::{Event, Home, Notices, Problem, Result, Slot, Workshop, profile};
+use crate::{Event, Home, Notices, Problem, Result, Workshop, profile};
 pub use controls::{Control, Controls};
-pub use environment::PracticeEnvironment;
+pub use environment::{PracticeEnvironment, PracticeWorkload};
 use hosted::Hosted;
-pub(crate) use hosted::{API, DOWNSTREAM, no_port};
+pub(crate) use hosted::{API, DOWNSTREAM, PARTNER_API, no_port};
 
 /// The app that may change the practice directory.
 pub(crate) const ADMIN: &str = "workshop-admin";
@@ -39,6 +39,8 @@ pub struct PracticeInfo {
     pub tenant: practice::Info,
     pub api_url: String,
     pub downstream_url: String,
+    /// The sample API of the second tenant.
+    pub partner_api_url: String,
 }
 
 impl Stored for PracticeInfo {
@@ -63,6 +65,7 @@ struct Address {
     control_key: String,
     api_port: Option<u16>,
     downstream_port: Option<u16>,
+    partner_port: Option<u16>,
 }
 
 impl Stored for Address {
@@ -167,7 +170,12 @@ impl PracticeHost {
 impl Address {
     fn info(&self, tenant: practice::Info) -> PracticeInfo {
         let url = |port: Option<u16>| format!("http://localhost:{}", port.unwrap_or_default());
-        PracticeInfo { tenant, api_url: url(self.api_port), downstream_url: url(self.downstream_port) }
+        PracticeInfo {
+            tenant,
+            api_url: url(self.api_port),
+            downstream_url: url(self.downstream_port),
+            partner_api_url: url(self.partner_port),
+        }
     }
 }
 
@@ -199,9 +207,7 @@ impl Workshop {
             book.reset_practice();
             Ok(())
         })?;
-        for slot in Slot::ALL {
-            self.secrets.set_client_secret(&target.profile, slot, None).await?;
-        }
+        self.secrets.forget_credentials(&target.profile).await?;
         self.runs.forget(&target.profile.id);
         self.held.forget(|held| held.profile_id == target.profile.id);
         crate::setup::forget(&self.home, &target.profile);

@@ -155,7 +155,14 @@ fn check(profile: &Profile, book: &Book) -> Result<()> {
     }
     let filled =
         |keys: &'static [&'static str]| keys.iter().map(|&key| (key, profile.field(key))).filter(|f| !f.1.is_empty());
-    for (key, value) in filled(&["api_client_id", "client_id", "daemon_client_id", "graph_client_id"]) {
+    for (key, value) in filled(&[
+        "api_client_id",
+        "client_id",
+        "daemon_client_id",
+        "graph_client_id",
+        "identity_client_id",
+        "workload_client_id",
+    ]) {
         // Other providers name their clients as they like. The value is not repeated: it may be a secret.
         if !is_guid(&value) && profile.cloud != Cloud::Custom {
             let fix = "Copy the Application (client) ID from the registration's Overview, without api:// before it.";
@@ -164,6 +171,10 @@ fn check(profile: &Profile, book: &Book) -> Result<()> {
     }
     for (key, value) in filled(&["api_url", "downstream_url", "graph_url"]) {
         secure_url(&value, "address").map_err(|error| Problem::from(error).about(key))?;
+    }
+    if !profile.workload_tenant.is_empty() {
+        Authority::in_cloud(Cloud::Global, &profile.workload_tenant)
+            .map_err(|error| Problem::from(error).about("workload_tenant"))?;
     }
     if !profile.redirect_uri.is_empty() && !url::Url::parse(&profile.redirect_uri).is_ok_and(|url| url.has_host()) {
         let fix = "Use a whole address such as http://localhost:8400/callback, or leave it empty.";

@@ -62,8 +62,18 @@ pub struct FormField {
 }
 
 /// The fields that the practice tenant decides itself.
-pub(super) const TENANT_FIELDS: [&str; 8] =
-    ["name", "cloud", "tenant", "authority", "graph_url", "name_prefix", "graph_sign_in", "graph_client_id"];
+pub(super) const TENANT_FIELDS: [&str; 10] = [
+    "host_name",
+    "resource_group",
+    "name",
+    "cloud",
+    "tenant",
+    "authority",
+    "graph_url",
+    "name_prefix",
+    "graph_sign_in",
+    "graph_client_id",
+];
 
 impl Workshop {
     /// The form for a profile, or for a new one.

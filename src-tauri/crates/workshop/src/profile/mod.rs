@@ -50,6 +50,15 @@ pub(crate) struct Profile {
     pub name_prefix: String,
     pub graph_sign_in: String,
     pub graph_client_id: String,
+    pub daemon_credential: String,
+    pub api_credential: String,
+    pub identity_source: String,
+    pub identity_client_id: String,
+    pub host_name: String,
+    pub resource_group: String,
+    pub workload_client_id: String,
+    pub federated_token_file: String,
+    pub workload_tenant: String,
 }
 
 #[derive(Clone, Debug, Serialize, TS)]
@@ -83,6 +92,10 @@ impl Profile {
         let sample = sample_api::Settings::for_api(None);
         default_to(&mut self.name_prefix, "workshop".to_owned());
         default_to(&mut self.graph_sign_in, "browser".to_owned());
+        default_to(&mut self.daemon_credential, "secret".to_owned());
+        default_to(&mut self.api_credential, "secret".to_owned());
+        default_to(&mut self.identity_source, "app-service".to_owned());
+        default_to(&mut self.resource_group, self.name_prefix.clone());
         default_to(&mut self.bearer, "access-token".to_owned());
         default_to(&mut self.claims_challenge, "step-up".to_owned());
         default_to(&mut self.required_scope, sample.scope);
@@ -135,6 +148,11 @@ impl Profile {
         resource.is_some_and(|resource| resource == flows::scopes::GRAPH || resource == self.graph_url)
     }
 
+    /// What makes an `entractl` command use this profile, with its leading space.
+    pub fn flag(&self, quote: fn(&str) -> String) -> String {
+        if self.is_practice() { String::new() } else { format!(" {}", quote(&format!("--profile={}", self.name))) }
+    }
+
     pub fn summary(&self) -> ProfileSummary {
         let practice = self.is_practice();
         let (label, detail) = if practice {
@@ -170,6 +188,15 @@ impl Profile {
             "required_group" => &mut self.required_group,
             "bearer" => &mut self.bearer,
             "claims_challenge" => &mut self.claims_challenge,
+            "daemon_credential" => &mut self.daemon_credential,
+            "api_credential" => &mut self.api_credential,
+            "identity_source" => &mut self.identity_source,
+            "identity_client_id" => &mut self.identity_client_id,
+            "host_name" => &mut self.host_name,
+            "resource_group" => &mut self.resource_group,
+            "workload_client_id" => &mut self.workload_client_id,
+            "federated_token_file" => &mut self.federated_token_file,
+            "workload_tenant" => &mut self.workload_tenant,
             _ => return None,
         })
     }

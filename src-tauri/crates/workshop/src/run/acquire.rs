@@ -40,7 +40,7 @@ impl From<Mode> for Want {
 impl Job<'_> {
     pub(crate) async fn token(&self, source: &Source, want: Want) -> Result<Arc<Held>> {
         let saved = match source.flow {
-            Flow::ClientCredentials => None,
+            flow if flow.is_app_only() => None,
             _ => self.workshop.saved_sign_in(self.target, source.seat).await,
         };
         let account = saved.as_ref().map(|saved| saved.account.id.as_str());
@@ -54,7 +54,7 @@ impl Job<'_> {
             None => want,
         };
         let result = match source.flow {
-            Flow::ClientCredentials => self.app_token(source).await,
+            Flow::ClientCredentials | Flow::ManagedIdentity | Flow::Federated => self.app_token(source).await,
             Flow::Obo => Box::pin(self.exchanged_token(source, want)).await,
             Flow::User | Flow::DeviceCode => self.user_token(source, want, saved).await,
         };
@@ -85,11 +85,6 @@ impl Job<'_> {
     pub(super) fn using(&self, held: &Held) {
         self.list(held);
         self.run.change(|state| state.token = Some(held.summary.id));
-    }
-
-    async fn app_token(&self, source: &Source) -> Result<Arc<Held>> {
-        let client = self.confidential_client(source, Slot::Daemon, Actor::App).await?;
-        Ok(self.hold(source, None, &client.client_credentials(&source.scopes).await?))
     }
 
     /// This app plays the middle tier, with the API's own credential.
@@ -259,11 +254,6 @@ impl Job<'_> {
         };
         self.run.wait(Some(waiting), None);
         Ok(sign_in.finish().await?)
-    }
-
-    async fn confidential_client(&self, source: &Source, slot: Slot, actor: Actor) -> Result<Client> {
-        let secret = self.workshop.client_secret(self.target, slot, &source.client_id).await?;
-        Ok(self.target.client(&source.client_id, Credential::Secret(secret), actor, &self.run.trace))
     }
 
     /// Holds a reply's tokens and returns the access token.

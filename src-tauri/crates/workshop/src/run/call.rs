@@ -86,7 +86,7 @@ impl Job<'_> {
 
     /// Calls the API that the profile has for `source`. Returns the token that was sent last.
     pub(crate) async fn call_profile_api(&self, source: &Source, held: Arc<Held>) -> Result<Arc<Held>> {
-        let profile = &self.target.profile;
+        let profile = &self.target.in_tenant(source.tenant.as_deref())?.profile;
         let url = match source.flow {
             Flow::Obo
                 if profile.is_for_graph(&source.scopes.join(" "))

@@ -146,7 +146,10 @@ impl Lane {
     pub(crate) fn all(flow: Option<Flow>, steps: &[Step]) -> Vec<Self> {
         let usual: &[Actor] = match flow {
             None => &[Actor::App, Actor::Api],
-            Some(Flow::ClientCredentials | Flow::DeviceCode) => &[Actor::App, Actor::Entra, Actor::Api],
+            Some(Flow::ManagedIdentity) => &[Actor::App, Actor::Host, Actor::Api],
+            Some(Flow::ClientCredentials | Flow::DeviceCode | Flow::Federated) => {
+                &[Actor::App, Actor::Entra, Actor::Api]
+            }
             Some(Flow::User) => &[Actor::Browser, Actor::App, Actor::Entra, Actor::Api],
             Some(Flow::Obo) => &[Actor::Browser, Actor::App, Actor::Entra, Actor::Api, Actor::Downstream],
         };
@@ -155,6 +158,7 @@ impl Lane {
         let title = |actor| match actor {
             Actor::Browser => "Browser",
             Actor::App => "This app",
+            Actor::Host => "Identity endpoint",
             Actor::Entra => "Entra ID",
             Actor::Graph => "Microsoft Graph",
             Actor::Api if flow == Some(Flow::Obo) => "Middle-tier API",

@@ -15,8 +15,9 @@ use crate::{Home, Notices, Problem, Result};
 use os_keyring::OsKeyring;
 use practice_file::PracticeFile;
 
-/// Which of a profile's client secrets.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+/// Which of a profile's confidential clients a secret or certificate belongs to.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, serde::Serialize, serde::Deserialize, ts_rs::TS)]
+#[serde(rename_all = "snake_case")]
 pub enum Slot {
     Daemon,
     Api,
@@ -30,6 +31,17 @@ impl Slot {
         match self {
             Self::Daemon => "daemon_secret",
             Self::Api => "api_secret",
+        }
+    }
+
+    pub fn word(self) -> &'static str {
+        self.key().trim_end_matches("_secret")
+    }
+
+    pub(crate) fn certificate_key(self) -> &'static str {
+        match self {
+            Self::Daemon => "daemon_certificate",
+            Self::Api => "api_certificate",
         }
     }
 
@@ -86,7 +98,20 @@ impl Secrets {
     }
 
     pub async fn client_secret(&self, profile: &Profile, slot: Slot) -> Result<Option<SecretString>> {
-        if profile.is_practice() { self.practice.get(slot) } else { Ok(self.get(&entry(profile, slot.key())).await) }
+        self.value(profile, slot.key()).await
+    }
+
+    pub async fn value(&self, profile: &Profile, key: &str) -> Result<Option<SecretString>> {
+        if profile.is_practice() { self.practice.get(key) } else { Ok(self.get(&entry(profile, key)).await) }
+    }
+
+    /// Stores or clears one of a profile's values. The result is why it is in memory only, if it is.
+    pub async fn set_value(&self, profile: &Profile, key: &str, value: Option<SecretString>) -> Result<Option<String>> {
+        match value {
+            _ if profile.is_practice() => self.practice.set(key, value).map(|()| None),
+            Some(value) => Ok(self.set(&entry(profile, key), value).await.err()),
+            None => self.remove(&entry(profile, key)).await.map(|()| None),
+        }
     }
 
     /// Where a client secret is kept, in the user's words.
@@ -108,22 +133,22 @@ impl Secrets {
         slot: Slot,
         secret: Option<SecretString>,
     ) -> Result<Option<Warning>> {
-        if profile.is_practice() {
-            return self.practice.set(slot, secret).map(|()| None);
-        }
-        let name = entry(profile, slot.key());
-        let Some(secret) = secret else { return self.remove(&name).await.map(|()| None) };
-        Ok(self.set(&name, secret).await.err().map(|reason| {
+        Ok(self.set_value(profile, slot.key(), secret).await?.map(|reason| {
             let fix =
                 format!("Start or unlock a keyring to keep it, or give entractl the variable {}.", slot.variable());
             Warning::new("secret_in_memory", format!("{reason} The secret is kept in memory only."), fix)
         }))
     }
 
-    pub async fn forget_profile(&self, profile: &Profile) -> Result<()> {
-        for slot in Slot::ALL {
-            self.set_client_secret(profile, slot, None).await?;
+    pub async fn forget_credentials(&self, profile: &Profile) -> Result<()> {
+        for key in Slot::ALL.into_iter().flat_map(|slot| [slot.key(), slot.certificate_key()]) {
+            self.set_value(profile, key, None).await?;
         }
+        Ok(())
+    }
+
+    pub async fn forget_profile(&self, profile: &Profile) -> Result<()> {
+        self.forget_credentials(profile).await?;
         for seat in crate::sign_in::Seat::ALL {
             self.remove(&entry(profile, seat.entry())).await?;
         }

@@ -1,4 +1,4 @@
-//! The practice profile's client secrets. They open nothing outside this folder, so they rest in
+//! The practice profile's client secrets and certificates. They open nothing outside this folder, so they rest in
 //! a private file and work without a keyring.
 
 use std::collections::BTreeMap;
@@ -8,7 +8,6 @@ use flows::{ExposeSecret, SecretString};
 use serde::{Deserialize, Serialize};
 use support::files::{self, Stored};
 
-use super::Slot;
 use crate::{Home, Notices, Result};
 
 #[derive(Default, Serialize, Deserialize)]
@@ -32,15 +31,15 @@ impl PracticeFile {
         Self { path: home.path().join("practice-secrets.json"), notices }
     }
 
-    pub fn get(&self, slot: Slot) -> Result<Option<SecretString>> {
-        Ok(self.notices.load::<Contents>(&self.path)?.secrets.remove(slot.key()).map(SecretString::from))
+    pub fn get(&self, key: &str) -> Result<Option<SecretString>> {
+        Ok(self.notices.load::<Contents>(&self.path)?.secrets.remove(key).map(SecretString::from))
     }
 
-    pub fn set(&self, slot: Slot, secret: Option<SecretString>) -> Result<()> {
+    pub fn set(&self, key: &str, secret: Option<SecretString>) -> Result<()> {
         self.change(|contents| {
             match secret {
-                Some(secret) => contents.secrets.insert(slot.key().to_owned(), secret.expose_secret().to_owned()),
-                None => contents.secrets.remove(slot.key()),
+                Some(secret) => contents.secrets.insert(key.to_owned(), secret.expose_secret().to_owned()),
+                None => contents.secrets.remove(key),
             };
         })
     }

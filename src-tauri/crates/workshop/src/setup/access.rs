@@ -1,11 +1,10 @@
 //! How the app gets into Microsoft Graph: as `workshop-admin` on the practice tenant, and on a real
 //! one through the Azure CLI's sign-in or a sign-in of its own.
 
-use std::process::Stdio;
 use std::sync::Arc;
 use std::time::Duration;
 
-use flows::{Actor, Credential, Graph, Limits, Outcome, Tokens};
+use flows::{Actor, Credential, Graph, Limits};
 use serde::Serialize;
 use ts_rs::TS;
 
@@ -106,8 +105,7 @@ impl Job<'_> {
                     .map_err(|problem| Problem { fix: FIRST_SIGN_IN.to_owned(), ..problem })?;
                 // A scope without a prefix means Graph in every cloud.
                 let scopes = permissions.iter().map(|&name| name.to_owned()).collect();
-                self.token(&Source { flow: Flow::User, seat: Seat::Graph, client_id, scopes, claims: None }, want)
-                    .await?
+                self.token(&Source { seat: Seat::Graph, ..Source::new(Flow::User, client_id, scopes) }, want).await?
             }
             _ => self.token_with_fixed_rights(&url, want).await?,
         };
@@ -124,11 +122,8 @@ impl Job<'_> {
     async fn token_with_fixed_rights(&self, url: &str, want: Want) -> Result<Arc<Held>> {
         let client_id = self.target.admin.clone().unwrap_or_else(|| GRAPH_BY_AZURE_CLI.to_owned());
         let source = Source {
-            flow: Flow::ClientCredentials,
             seat: Seat::Graph,
-            client_id,
-            scopes: vec![format!("{url}/.default")],
-            claims: None,
+            ..Source::new(Flow::ClientCredentials, client_id, vec![format!("{url}/.default")])
         };
         let cached = self.workshop.held.cached(self.target, &source, None);
         if let Some(held) = cached.filter(|held| want == Want::Usable && !self.expires_soon(held)) {
@@ -144,16 +139,7 @@ impl Job<'_> {
                 );
                 client.client_credentials(&source.scopes).await?
             }
-            None => {
-                let tokens = from_azure_cli(url, &self.target.profile.tenant).await?;
-                self.run.trace.note(
-                    Actor::App,
-                    Outcome::Ok,
-                    "Graph token from the Azure CLI",
-                    "az account get-access-token",
-                );
-                tokens
-            }
+            None => flows::azure_cli::token(url, Some(&self.target.profile.tenant), &self.run.trace).await?,
         };
         Ok(self.hold(&source, None, &tokens))
     }
@@ -162,35 +148,3 @@ impl Job<'_> {
 const FIRST_SIGN_IN: &str = "If you have the Azure CLI, run `az login` and set the profile's Graph sign-in to Azure CLI; that needs no \
     registration. Otherwise register one app in the admin center, with the redirect URI http://localhost on the mobile and \
     desktop platform, and put its client ID in the profile as the Graph client ID. An administrator consents at the first sign-in.";
-
-async fn from_azure_cli(resource: &str, tenant: &str) -> Result<Tokens> {
-    let failed = |reason: String| {
-        let fix = format!("Install the Azure CLI and run: az login --tenant {tenant} --allow-no-subscriptions");
-        Problem::new("azure_cli", format!("The Azure CLI gave no Graph token: {reason}"), fix)
-    };
-    let mut command = tokio::process::Command::new(if cfg!(windows) { "az.cmd" } else { "az" });
-    command.args([
-        "account",
-        "get-access-token",
-        "--output=json",
-        &format!("--resource={resource}"),
-        &format!("--tenant={tenant}"),
-    ]);
-    let output =
-        tokio::time::timeout(Duration::from_secs(60), command.stdin(Stdio::null()).kill_on_drop(true).output()).await;
-    let output = output.map_err(|_| failed("it did not answer within a minute.".into()))?;
-    let output = output.map_err(|error| failed(format!("az could not be started ({error}).")))?;
-    let reply: serde_json::Value = serde_json::from_slice(&output.stdout).unwrap_or_default();
-    let Some(access_token) = reply["accessToken"].as_str() else {
-        return Err(failed(
-            String::from_utf8_lossy(&output.stderr).lines().next().unwrap_or("it printed none.").to_owned(),
-        ));
-    };
-    Ok(Tokens {
-        access_token: access_token.into(),
-        expires_at: reply["expires_on"].as_i64(),
-        refresh_token: None,
-        id_token: None,
-        id_token_checks: Vec::new(),
-    })
-}

@@ -5,9 +5,10 @@ use serde_json::{Value, json};
 use super::evidence::{Evidence, same_redirect};
 use super::party::Party;
 use super::requirement::{Requirement, rival_platform};
-use crate::Flow;
+use super::trust;
 use crate::objects::Edit;
 use crate::objects::{items, text};
+use crate::{CredentialKind, Flow};
 
 /// For this app's own redirect URI, where another platform has the plain one.
 const OWN_REDIRECT: &str = "http://localhost/entra-workshop";
@@ -20,12 +21,19 @@ pub(super) enum Change {
     /// With a description of the edit.
     Edit(Party, Edit, String),
     AddSecret(Party),
-    AssignRole,
+    /// Makes a certificate if need be, and uploads it.
+    AddCertificate(Party),
+    /// Adds the federated credential that matches the outside token, or corrects its audience.
+    Trust(Party),
+    CreateIdentity,
+    AssignRole(Party),
     /// Admin consent to the party's wanted scopes.
     Grant(Party),
     SetProfile(&'static str, String),
     /// Not a change: the command that tries a flow, and with `true` calls its API.
     Try(Flow, bool),
+    /// Not a change: an `entractl` command that looks at something.
+    Look(&'static str),
 }
 
 /// A value that a command looks up first, while we do not know it.
@@ -33,7 +41,7 @@ pub(super) enum Change {
 pub(super) enum Unknown {
     ClientId(Party),
     PrincipalId(Party),
-    RoleId,
+    Role,
     /// Of the API that the party calls, by position among its wanted scopes.
     ScopeId(Party, usize),
 }
@@ -43,7 +51,7 @@ impl Unknown {
         let name = match self {
             Self::ClientId(party) => format!("{}_id", party.word()),
             Self::PrincipalId(party) => format!("{}_sp", party.word()),
-            Self::RoleId => "role_id".to_owned(),
+            Self::Role => "role_id".to_owned(),
             Self::ScopeId(party, index) => format!("{}_scope_{}", party.resource().word(), index + 1),
         };
         name.to_ascii_uppercase()
@@ -60,7 +68,7 @@ impl Unknown {
         let known = match *self {
             Self::ClientId(party) => evidence.client_id(party),
             Self::PrincipalId(party) => id(evidence.principal(party)),
-            Self::RoleId => evidence.role().and_then(id),
+            Self::Role => evidence.role().and_then(id),
             Self::ScopeId(party, index) => evidence
                 .wanted_scopes(party)
                 .get(index)
@@ -78,11 +86,16 @@ impl Requirement {
             Self::Registered(party) => {
                 match evidence.client_id(party).filter(|_| evidence.of(party).mix_up.is_some()) {
                     Some(client_id) => vec![Change::SetProfile(party.key(), client_id)],
+                    None if party == Party::Identity => vec![Change::CreateIdentity],
                     None if evidence.is_managed_identity(party) => Vec::new(),
                     None => vec![Change::Register(party)],
                 }
             }
-            Self::Principal(party) | Self::Credential(party) if evidence.is_managed_identity(party) => Vec::new(),
+            Self::Principal(party) | Self::Credential(party)
+                if party == Party::Identity || evidence.is_managed_identity(party) =>
+            {
+                Vec::new()
+            }
             Self::Principal(party) if evidence.principal(party)["accountEnabled"] == false => {
                 vec![Change::EnablePrincipal(party)]
             }
@@ -101,8 +114,15 @@ impl Requirement {
                 vec![Change::Edit(Party::Api, edit, "Set requestedAccessTokenVersion to 2".to_owned())]
             }
             Self::Scope => vec![scope(evidence, &profile.required_scope)],
-            Self::Credential(party) => vec![Change::AddSecret(party)],
-            Self::RoleAssigned => vec![Change::AssignRole],
+            Self::Credential(party) => match party.credential(profile) {
+                CredentialKind::Certificate => vec![Change::AddCertificate(party)],
+                CredentialKind::Federated => vec![Change::Trust(party)],
+                _ => vec![Change::AddSecret(party)],
+            },
+            Self::RoleAssigned(party) => vec![Change::AssignRole(party)],
+            Self::Trust(party) => vec![Change::Trust(party)],
+            Self::OutsideToken => vec![Change::Look("federation match")],
+            Self::IssuerPublished => vec![Change::Look("federation check")],
             Self::Platform if rival_platform(evidence).is_some() => own_redirect(evidence),
             Self::Platform => {
                 let edit = Edit::set(evidence.app(Party::Client), "/isFallbackPublicClient", true.into());
@@ -130,13 +150,28 @@ impl Change {
             Self::AddSecret(party) => {
                 format!("Add a client secret to {} that lasts 90 days, and keep it for the profile", name(party))
             }
-            Self::AssignRole => evidence.fill("Assign the role {role} of {api} to {daemon}"),
+            Self::AssignRole(party) => {
+                format!("{} to {}", evidence.fill("Assign the role {role} of {api}"), name(party))
+            }
+            Self::Trust(party) => format!("Let {} sign in as {}", evidence.fill("{subject} of {issuer}"), name(party)),
             Self::Grant(party) => {
                 let scopes = evidence.wanted_scopes(*party).join(", ");
                 format!("Consent for all users to {} using {scopes} of {}", name(party), name(&party.resource()))
             }
             Self::SetProfile(key, value) => format!("Set {key} in the profile to {value}"),
-            Self::Try(..) => String::new(),
+            Self::AddCertificate(_) | Self::CreateIdentity | Self::Try(..) | Self::Look(_) => String::new(),
+        }
+    }
+
+    /// Whether it is left to the user: it needs Azure or a file, or would alter a credential of theirs.
+    pub fn is_manual(&self, evidence: &Evidence) -> bool {
+        match *self {
+            Self::AddCertificate(_) | Self::CreateIdentity => true,
+            Self::AssignRole(party) => party == Party::Identity && evidence.principal(party).is_null(),
+            Self::Trust(party) => {
+                evidence.is_managed_identity(party) || trust::existing_credential(evidence, party).is_some()
+            }
+            _ => false,
         }
     }
 
@@ -144,7 +179,7 @@ impl Change {
     pub fn permission(&self) -> Option<&'static str> {
         match self {
             Self::SetProfile(..) | Self::Try(..) => None,
-            Self::AssignRole => Some("AppRoleAssignment.ReadWrite.All"),
+            Self::AssignRole(_) => Some("AppRoleAssignment.ReadWrite.All"),
             Self::Grant(_) => Some("DelegatedPermissionGrant.ReadWrite.All"),
             _ => Some("Application.ReadWrite.All"),
         }
@@ -183,10 +218,23 @@ impl Change {
                 let body = json!({"passwordCredential": {"displayName": "Entra Workshop", "endDateTime": secret_end(evidence)}});
                 ("POST", format!("{}/addPassword", app(party)), body)
             }
-            Self::AssignRole => {
-                let (holder, api) = (principal(&Party::Daemon), principal(&Party::Api));
+            Self::Trust(party) => {
+                let (path, mut body) = (
+                    format!("{}/federatedIdentityCredentials", app(party)),
+                    trust::credential_for(evidence, evidence.outside.as_ref().ok()?),
+                );
+                match trust::existing_credential(evidence, *party) {
+                    Some(name) => {
+                        body["name"] = name.into();
+                        ("PATCH", format!("{path}/{name}"), body)
+                    }
+                    None => ("POST", path, body),
+                }
+            }
+            Self::AssignRole(party) => {
+                let (holder, api) = (principal(party), principal(&Party::Api));
                 let body =
-                    json!({"principalId": holder, "resourceId": api, "appRoleId": Unknown::RoleId.or_known(evidence)});
+                    json!({"principalId": holder, "resourceId": api, "appRoleId": Unknown::Role.or_known(evidence)});
                 ("POST", format!("/servicePrincipals/{api}/appRoleAssignedTo"), body)
             }
             // A client has one tenant-wide grant for each API, so an existing one is widened.
@@ -211,7 +259,9 @@ impl Change {
                     ("POST", "/oauth2PermissionGrants".to_owned(), body)
                 }
             },
-            Self::SetProfile(..) | Self::Try(..) => return None,
+            Self::AddCertificate(_) | Self::CreateIdentity | Self::SetProfile(..) | Self::Try(..) | Self::Look(_) => {
+                return None;
+            }
         };
         Some(Call { method, path, body })
     }

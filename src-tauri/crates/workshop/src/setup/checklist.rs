@@ -21,6 +21,8 @@ pub struct ChecklistSummary {
     pub title: String,
     pub summary: String,
     pub tone: Tone,
+    /// The checklist that this is another way through.
+    pub branch_of: Option<String>,
     /// How many steps passed when they were last checked.
     pub verified: usize,
     pub total: usize,
@@ -91,7 +93,8 @@ pub struct Portal {
     pub link: Option<String>,
     /// Null until the app is registered.
     pub client_id: Option<String>,
-    pub section: Section,
+    /// Null for a place outside the registration.
+    pub section: Option<Section>,
 }
 
 impl Workshop {
@@ -115,7 +118,9 @@ impl Workshop {
             evidence = self.gather(&target, &graph, &requirements, &progress).await;
         }
         for requirement in &requirements {
-            if let Requirement::Token(flow) = *requirement {
+            if let Requirement::Token(flow) = *requirement
+                && may_try(&evidence, flow, again)
+            {
                 let probe = self.probe(&target, &evidence, flow, again).await;
                 evidence.probes.insert(flow, probe);
             }
@@ -153,7 +158,11 @@ impl Workshop {
     /// Puts what the directory showed into the profile's empty fields.
     async fn adopt(&self, evidence: &Evidence) -> Result<Vec<Fact>> {
         let (stored, mut values) = (self.active_profile()?, std::collections::BTreeMap::new());
-        for party in Party::OWN.into_iter().filter(|party| evidence.profile.field(party.key()).is_empty()) {
+        // The system-assigned identity is asked for by naming none.
+        let user_assigned = (evidence.name(Party::Identity) != evidence.profile.host_name).then_some(Party::Identity);
+        for party in
+            Party::OWN.into_iter().chain(user_assigned).filter(|party| evidence.profile.field(party.key()).is_empty())
+        {
             values.extend(evidence.client_id(party).map(|id| (party.key().to_owned(), id)));
         }
         let uris = items(evidence.app(Party::Api), "/identifierUris");
@@ -208,7 +217,7 @@ impl Workshop {
             missing_permission: None,
             can_provision: open.iter().any(|(requirement, _)| requirement.is_changeable(evidence)),
             wants_sign_in: false,
-            portal: step.page.map(|page| portal(evidence, step, page)),
+            portal: portal(evidence, step),
             commands: commands::scripts(target, evidence, &changes),
         };
         match (blocker(step, earlier), verdict) {
@@ -244,6 +253,14 @@ impl Workshop {
     }
 }
 
+/// A managed identity's first token is cached for a day, so it must not be asked for before the role is there.
+fn may_try(evidence: &Evidence, flow: Flow, asked: bool) -> bool {
+    let is_ready =
+        |requirement: Requirement| requirement.judge_by_directory(evidence).map_or(asked, |seen| seen.value.met);
+    flow != Flow::ManagedIdentity
+        || (is_ready(Requirement::RoleAssigned(Party::Identity)) && is_ready(Requirement::TokenVersion))
+}
+
 /// The failing step, with its number, that `step` waits for directly or through others.
 fn blocker<'a>(step: &Step, earlier: &'a [ChecklistStep]) -> Option<(usize, &'a ChecklistStep)> {
     earlier.iter().enumerate().filter(|(_, other)| step.needs.contains(&other.id)).find_map(
@@ -255,22 +272,32 @@ fn blocker<'a>(step: &Step, earlier: &'a [ChecklistStep]) -> Option<(usize, &'a 
     )
 }
 
-fn portal(evidence: &Evidence, step: &Step, Page { party, section }: Page) -> Portal {
+fn portal(evidence: &Evidence, step: &Step) -> Option<Portal> {
+    let filled = |texts: &[String]| texts.iter().map(|text| evidence.fill(text)).collect();
+    let Some(Page { party, section }) = step.page else {
+        return (!step.place.is_empty()).then(|| Portal {
+            path: filled(&step.place),
+            clicks: filled(&step.clicks),
+            link: None,
+            client_id: None,
+            section: None,
+        });
+    };
     let client_id = evidence.client_id(party);
     let blade = match &client_id {
         Some(id) => format!("ApplicationMenuBlade/~/{}/appId/{id}", section.title_and_blade().1),
         None => "CreateApplicationBlade".to_owned(),
     };
     let center = evidence.profile.cloud.admin_center_url();
-    Portal {
+    Some(Portal {
         path: ["Entra ID", "App registrations", &evidence.name(party), section.title_and_blade().0]
             .map(str::to_owned)
             .into(),
-        clicks: step.clicks.iter().map(|click| evidence.fill(click)).collect(),
+        clicks: filled(&step.clicks),
         link: center.map(|center| format!("{center}/#view/Microsoft_AAD_RegisteredApps/{blade}")),
         client_id,
-        section,
-    }
+        section: Some(section),
+    })
 }
 
 fn summary(checklist: &Checklist, progress: &Progress) -> ChecklistSummary {
@@ -279,6 +306,7 @@ fn summary(checklist: &Checklist, progress: &Progress) -> ChecklistSummary {
         title: checklist.title.clone(),
         summary: checklist.summary.clone(),
         tone: if checklist.delegated { Tone::Scp } else { Tone::Roles },
+        branch_of: checklist.branch_of.clone(),
         verified: checklist.steps.iter().filter(|id| progress.verified.contains(*id)).count(),
         total: checklist.steps.len(),
     }

@@ -8,9 +8,9 @@ use ts_rs::TS;
 use super::change::{Call, Change, Unknown, secret_end};
 use super::evidence::{Evidence, downstream_resource};
 use super::party::Party;
-use crate::objects::{Edit, equals, merge, strings};
+use crate::Flow;
+use crate::objects::{Edit, equals, merge, strings, text};
 use crate::target::Target;
-use crate::{Flow, Slot};
 
 #[derive(Clone, Debug, Serialize, TS)]
 pub struct Scripts {
@@ -88,6 +88,12 @@ impl Script<'_> {
                 self.entractl(&format!("profile set --{} {}", key.replace('_', "-"), self.plain(value)))
             }
             (Change::Try(flow, call), _) => self.entractl(&try_flow(*flow, *call)),
+            (Change::Look(arguments), _) => self.entractl(arguments),
+            (Change::AddCertificate(party), _) => self.add_certificate(*party),
+            (Change::CreateIdentity, _) => self.create_identity(),
+            (Change::Trust(party), Some(call)) if self.evidence.is_managed_identity(*party) => {
+                self.trust_on_identity(*party, &call.body)
+            }
             (_, Some(call)) if self.tool == Tool::Az => self.az(change, &call),
             (_, Some(call)) => self.powershell(change, &call),
             (_, None) => return,
@@ -95,6 +101,9 @@ impl Script<'_> {
         self.lines.push(line);
         match change {
             Change::Register(party) => self.registered(*party),
+            Change::CreateIdentity if self.evidence.of(Party::Identity).app.is_err() => {
+                self.registered(Party::Identity)
+            }
             Change::Edit(party, edit, _) => {
                 if let Some(Ok(seen)) = self.evidence.facts.get_mut(party).map(|facts| &mut facts.app) {
                     let patch = edit.patch(&seen.value);
@@ -115,6 +124,11 @@ impl Script<'_> {
                 format!("{}=$({create})", Unknown::ClientId(*party).variable())
             }
             Change::AddPrincipal(party) => format!("az ad sp create --id {}", self.client_id(*party)),
+            Change::Trust(party) if call.method == "POST" => format!(
+                "az ad app federated-credential create --id {} \\\n  --parameters {}",
+                self.client_id(*party),
+                self.word(&readable(&call.body))
+            ),
             Change::AddSecret(party) => format!(
                 "az ad app credential reset --id {} --append \\\n  --end-date {} --query password -o tsv | {}",
                 self.client_id(*party),
@@ -149,6 +163,54 @@ impl Script<'_> {
         }
     }
 
+    /// Both tools use the Azure CLI for the upload, which keeps the certificates that are there.
+    fn add_certificate(&mut self, party: Party) -> String {
+        let slot = party.slot();
+        if !self.evidence.thumbprints.contains_key(&slot) {
+            self.lines.push(self.entractl(&format!("certificate new {}", slot.word())));
+        }
+        let upload = self.target.upload_commands(slot, &self.client_id(party));
+        if self.tool == Tool::Az {
+            upload
+        } else {
+            upload.replace(" \\\n", " `\n").replace(" > ", " | Out-File -Encoding ascii ").replace(" @", " `@")
+        }
+    }
+
+    fn create_identity(&self) -> String {
+        let profile = &self.evidence.profile;
+        let (group, name) = (self.plain(&profile.resource_group), self.plain(&Party::Identity.usual_name(profile)));
+        let variable = Unknown::ClientId(Party::Identity).variable();
+        match self.tool {
+            Tool::Az => format!(
+                "{variable}=$(az identity create --resource-group {group} \\\n  --name {name} --query clientId -o tsv)"
+            ),
+            Tool::Powershell if profile.is_practice() => format!("entractl control identity {name} on"),
+            Tool::Powershell => format!(
+                "${variable} = (New-AzUserAssignedIdentity -ResourceGroupName {group} `\n  -Name {name} -Location (Get-AzResourceGroup -Name {group}).Location).ClientId"
+            ),
+        }
+    }
+
+    /// A managed identity's credentials are Azure resources, which Graph cannot change.
+    fn trust_on_identity(&self, party: Party, credential: &serde_json::Value) -> String {
+        let id =
+            strings(self.evidence.principal(party), "/alternativeNames").into_iter().find(|name| name.starts_with('/'));
+        let group = id.and_then(|id| id.split('/').nth(4)).unwrap_or(&self.evidence.profile.resource_group);
+        let flags = [
+            ("resource-group", group),
+            ("identity-name", &self.evidence.name(party)),
+            ("name", text(credential, "name")),
+            ("issuer", text(credential, "issuer")),
+            ("subject", text(credential, "subject")),
+            ("audiences", self.evidence.profile.cloud.exchange_audience()),
+        ];
+        let line_end = if self.tool == Tool::Az { '\\' } else { '`' };
+        flags.iter().fold("az identity federated-credential create".to_owned(), |line, (flag, value)| {
+            format!("{line} {line_end}\n  --{flag} {}", self.plain(value))
+        })
+    }
+
     /// After a registration, later lines use the new app, and the profile gets its ID if no check can find it.
     fn registered(&mut self, party: Party) {
         let id = Unknown::ClientId(party);
@@ -173,12 +235,17 @@ impl Script<'_> {
             }
             Unknown::ClientId(party) => {
                 let filter = equals("displayName", &party.usual_name(&evidence.profile));
-                ("applications", filter, "appId".to_owned(), "appId".to_owned())
+                (
+                    if party == Party::Identity { "servicePrincipals" } else { "applications" },
+                    filter,
+                    "appId".to_owned(),
+                    "appId".to_owned(),
+                )
             }
             Unknown::PrincipalId(party) => {
                 ("servicePrincipals", by_client_id(&evidence, party), "id".to_owned(), "id".to_owned())
             }
-            Unknown::RoleId => permission_lookup(&evidence, Party::Api, "appRoles", &evidence.profile.required_role),
+            Unknown::Role => permission_lookup(&evidence, Party::Api, "appRoles", &evidence.profile.required_role),
             Unknown::ScopeId(party, index) => permission_lookup(
                 &evidence,
                 party.resource(),
@@ -204,12 +271,11 @@ impl Script<'_> {
 
     /// `text` as one word, with a variable for each value in it that is not known yet.
     fn word(&mut self, text: &str) -> String {
-        let parties = [Party::Api, Party::Daemon, Party::Client, Party::Downstream];
-        let ids = parties.into_iter().flat_map(|party| [Unknown::ClientId(party), Unknown::PrincipalId(party)]);
+        let ids = Party::ALL.into_iter().flat_map(|party| [Unknown::ClientId(party), Unknown::PrincipalId(party)]);
         let scopes = [Party::Api, Party::Client].map(|party| {
             (0..self.evidence.wanted_scopes(party).len()).map(move |index| Unknown::ScopeId(party, index))
         });
-        let unknowns: Vec<Unknown> = ids.chain(scopes.into_iter().flatten()).chain([Unknown::RoleId]).collect();
+        let unknowns: Vec<Unknown> = ids.chain(scopes.into_iter().flatten()).chain([Unknown::Role]).collect();
         let (mut word, mut rest) = (Word::default(), text);
         while let Some((at, unknown)) =
             unknowns.iter().filter_map(|u| Some((rest.find(&u.marker())?, u))).min_by_key(|found| found.0)
@@ -244,14 +310,14 @@ impl Script<'_> {
 
     /// The secret goes down a pipe, so that it is neither shown nor kept in the shell's history.
     fn keep_secret(&self, party: Party) -> String {
-        self.entractl(if party.slot() == Slot::Api { "profile secret api" } else { "profile secret daemon" })
+        self.entractl(&format!("profile secret {}", party.slot().word()))
     }
 
     fn entractl(&self, arguments: &str) -> String {
-        match &self.evidence.profile {
-            profile if profile.is_practice() => format!("entractl {arguments}"),
-            profile => format!("entractl {arguments} {}", self.plain(&format!("--profile={}", profile.name))),
-        }
+        format!(
+            "entractl {arguments}{}",
+            self.evidence.profile.flag(if self.tool == Tool::Az { quote::sh } else { quote::powershell })
+        )
     }
 }
 

@@ -23,6 +23,10 @@ pub enum EvidenceSource {
     /// A token, a refusal or an API's reply.
     Token,
     Manifest,
+    /// The workload's token file.
+    File,
+    /// The documents of that token's issuer.
+    Issuer,
 }
 
 #[derive(Clone, Debug)]
@@ -52,8 +56,10 @@ pub(super) type Known<T> = Result<Seen<T>, Gap>;
 pub(super) struct Facts {
     pub app: Known<Value>,
     pub principal: Known<Value>,
-    /// Its app role assignments if it is the daemon, and otherwise its permission grants.
+    /// Its app role assignments if it calls as itself, and otherwise its permission grants.
     pub granted: Known<Vec<Value>>,
+    /// Its federated credentials.
+    pub trusted: Known<Vec<Value>>,
     /// Why the profile's ID leads to no registration, if more can be said than that.
     pub mix_up: Option<String>,
 }
@@ -65,6 +71,11 @@ pub(super) struct Evidence {
     pub facts: BTreeMap<Party, Facts>,
     /// The first three characters of each secret that the profile holds, which Graph shows as its hint.
     pub secret_hints: BTreeMap<Slot, String>,
+    /// Of each certificate that the profile holds.
+    pub thumbprints: BTreeMap<Slot, String>,
+    /// The token in the profile's token file.
+    pub outside: Result<token::Decoded, crate::Problem>,
+    pub issuer: Option<crate::IssuerReport>,
     /// The signed-in user's object ID.
     pub user: Option<String>,
     pub probes: BTreeMap<Flow, Probe>,
@@ -73,7 +84,13 @@ pub(super) struct Evidence {
 
 impl Facts {
     pub fn unknown(gap: &Gap) -> Self {
-        Self { app: Err(gap.clone()), principal: Err(gap.clone()), granted: Err(gap.clone()), mix_up: None }
+        Self {
+            app: Err(gap.clone()),
+            principal: Err(gap.clone()),
+            granted: Err(gap.clone()),
+            trusted: Err(gap.clone()),
+            mix_up: None,
+        }
     }
 }
 
@@ -184,6 +201,11 @@ impl Evidence {
             "daemon" => self.name(Party::Daemon),
             "client" => self.name(Party::Client),
             "downstream" => self.name(Party::Downstream),
+            "identity" => self.name(Party::Identity),
+            "workload" => self.name(Party::Workload),
+            "issuer" | "subject" => {
+                self.outside.as_ref().ok().and_then(|token| token.text(&name[..3])).unwrap_or("of the token").to_owned()
+            }
             "api_uri" => self.api_uri("<client ID>"),
             "scope" => self.profile.required_scope.clone(),
             "role" => self.profile.required_role.clone(),

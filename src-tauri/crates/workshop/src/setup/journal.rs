@@ -37,6 +37,10 @@ pub(super) enum Made {
         description: String,
         field: String,
     },
+    FederatedCredential {
+        client_id: String,
+        name: String,
+    },
     Assignment {
         principal_id: String,
         resource_id: String,

@@ -38,7 +38,17 @@ impl Lead {
     /// For a code that comes without its flow, the flow that it is most often met in.
     pub(crate) fn for_error(code: &str) -> Option<Self> {
         let of_apps = ["AADSTS7000215", "AADSTS7000222", "AADSTS7000229", "AADSTS501051", "IDW10201", "IDW10202"];
-        Self::for_finding(code, if of_apps.contains(&code) { Flow::ClientCredentials } else { Flow::User })
+        let is_federated = matches!(
+            requirement_for(code, Flow::Federated),
+            Some(Requirement::Trust(_) | Requirement::IssuerPublished | Requirement::OutsideToken)
+        );
+        let flow = match code {
+            "AADSTS700027" => Flow::ClientCredentials,
+            _ if of_apps.contains(&code) => Flow::ClientCredentials,
+            _ if is_federated => Flow::Federated,
+            _ => Flow::User,
+        };
+        Self::for_finding(code, flow)
     }
 
     /// The step with `requirement`, in the flow's own checklist if that has one.
@@ -62,7 +72,11 @@ fn requirement_for(code: &str, flow: Flow) -> Option<Requirement> {
     }
     Some(match code {
         "v1_token" | "IDX10205" if flow != Flow::Obo => Requirement::TokenVersion,
-        "missing_role" | "IDW10201" | "IDW10202" if flow == Flow::ClientCredentials => Requirement::RoleAssigned,
+        "missing_role" | "IDW10201" | "IDW10202" if flow.is_app_only() => {
+            Requirement::RoleAssigned(Party::running(flow))
+        }
+        "several_identities" | "identity_not_found" => Requirement::Registered(Party::Identity),
+        "external_token" => Requirement::Token(Flow::Federated),
         "missing_scope" | "IDW10203" if flow == Flow::User => Requirement::Consent(Party::Client),
         "missing_scope" | "missing_role" | "wrong_audience" | "wrong_tenant" | "graph_token" | "id_token"
         | "IDX10214" | "IDX10511" => Requirement::Token(flow),
@@ -92,18 +106,35 @@ impl Workshop {
             None => Flow::User,
         };
         let mut cause = Cause { lead: Lead::for_finding(&code, flow), code, summary, setting: None, fix };
-        let is_about_directory = requirement_for(&cause.code, flow).is_some_and(|blamed| !blamed.parties().is_empty());
+        let is_about_directory =
+            requirement_for(&cause.code, flow).is_some_and(|blamed| !matches!(blamed, Requirement::Token(_)));
         let Some(lead) = cause.lead.as_ref().filter(|_| is_about_directory) else { return Ok(Some(cause)) };
 
         let mut target = self.target().await?;
-        let client_id = view
-            .steps
-            .iter()
-            .filter_map(|step| step.request.as_ref())
-            .flat_map(|request| &request.fields)
-            .rfind(|f| f.name == "client_id");
-        if let (Flow::ClientCredentials, Some(field)) = (flow, client_id) {
-            target.profile.daemon_client_id = field.value.clone();
+        let requests = || view.steps.iter().filter_map(|step| step.request.as_ref());
+        let client_id = requests().flat_map(|request| &request.fields).rfind(|field| field.name == "client_id");
+        if let (true, Some(field), Some(own)) =
+            (flow.is_app_only(), client_id, target.profile.field_mut(flow.client_key()))
+        {
+            own.clone_from(&field.value);
+        }
+        let asked = requests()
+            .rfind(|request| request.method == "POST")
+            .and_then(|request| flows::Authority::parse(&request.url).ok());
+        let own = target.issuer.metadata(&flows::Trace::off()).await?;
+        let elsewhere = asked
+            .as_ref()
+            .and_then(flows::Authority::tenant)
+            .filter(|asked| flow == Flow::Federated && Some(*asked) != own.tenant_id());
+        if let Some(asked) = elsewhere {
+            // Only the profile's own tenant can be read.
+            if cause.code == "AADSTS700016" {
+                cause.setting =
+                    Some(format!("The request went to another tenant than the profile's: {}", target.name_of(asked)));
+                "Ask the tenant that the identity is in. In a pod, annotate the service account with its tenant-id."
+                    .clone_into(&mut cause.fix);
+            }
+            return Ok(Some(cause));
         }
         let mut requirements = steps::requirements([&lead.step])?;
         let (graph, progress) = (self.graph_for_reading(&target).await, self.progress(&target.profile)?);
@@ -123,6 +154,14 @@ impl Workshop {
                 lead: Lead::to(requirement, flow),
                 ..cause
             };
+        } else if flow == Flow::ManagedIdentity
+            && blamed.is_some_and(|blamed| {
+                matches!(blamed, Requirement::RoleAssigned(_) | Requirement::TokenVersion)
+                    && blamed.judge_by_directory(&evidence).is_ok()
+            })
+        {
+            cause.setting = Some("The directory is right by now, so this token is older than the change".to_owned());
+            "Wait for the host's cache, which keeps a token for about 24 hours. On the practice tenant, move the clock.".clone_into(&mut cause.fix);
         }
         Ok(Some(cause))
     }

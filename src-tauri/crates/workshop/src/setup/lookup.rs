@@ -9,11 +9,12 @@ use super::evidence::*;
 use super::party::Party;
 use super::progress::Progress;
 use super::requirement::Requirement;
+use crate::federation_tools::{check_issuer, credentials_in};
 use crate::objects::{equals, text};
 use crate::profile::Profile;
 use crate::sign_in::Seat;
 use crate::target::Target;
-use crate::{Problem, Result, Slot, Workshop};
+use crate::{CredentialKind, Problem, Result, Slot, Workshop};
 
 impl Workshop {
     /// Reads what `requirements` concern. `graph` is the way in, or why there is none.
@@ -27,7 +28,7 @@ impl Workshop {
         let wanted: BTreeSet<Party> = requirements.iter().flat_map(|requirement| requirement.parties()).collect();
         let profile = &target.profile;
         let mut facts = BTreeMap::new();
-        for party in [Party::Api, Party::Daemon, Party::Client, Party::Downstream] {
+        for party in Party::ALL {
             let mut found = match graph {
                 Ok(graph) if wanted.contains(&party) => Lookup { graph, profile }.facts(party).await,
                 Ok(_) => unread(),
@@ -39,20 +40,42 @@ impl Workshop {
             }
             facts.insert(party, found);
         }
-        let mut secret_hints = BTreeMap::new();
+        let (mut secret_hints, mut thumbprints) = (BTreeMap::new(), BTreeMap::new());
         for slot in Slot::ALL {
+            thumbprints
+                .extend(self.certificate(target, slot).await.ok().map(|certificate| (slot, certificate.thumbprint())));
             let secret = self.client_secret(target, slot, &profile.field(slot.client_key())).await.ok();
             secret_hints.extend(secret.map(|secret| (slot, secret.expose_secret().chars().take(3).collect())));
         }
         let user = self.saved_sign_in(target, Seat::User).await;
+        let outside = target.outside_token();
+        let issuer = match outside.as_ref().ok().filter(|_| requirements.contains(&Requirement::IssuerPublished)) {
+            Some(token) => Some(check_issuer(&target.http, token.text("iss").unwrap_or_default(), Some(token)).await),
+            None => None,
+        };
         Evidence {
             profile: profile.clone(),
             facts,
             secret_hints,
+            thumbprints,
+            outside,
+            issuer,
             user: user.and_then(|saved| Some(saved.account.id.split_once('.')?.0.to_owned())),
             probes: BTreeMap::new(),
             now: target.clock.now(),
         }
+    }
+}
+
+impl Workshop {
+    /// The federated credentials of the profile's workload, from Graph.
+    pub(crate) async fn workload_credentials(&self) -> Result<Vec<federation::Credential>> {
+        let target = self.target().await?;
+        let facts = Lookup { graph: &self.graph_for_reading(&target).await?, profile: &target.profile }
+            .facts(Party::Workload)
+            .await;
+        let unread = |gap: Gap| Problem::new("unreadable", gap.reason, "Give the credential as JSON instead.");
+        Ok(credentials_in(&facts.trusted.map_err(unread)?.value))
     }
 }
 
@@ -75,7 +98,7 @@ impl Lookup<'_> {
         if let (Ok(principal), true) = (&facts.principal, party != Party::Downstream) {
             facts.granted = match (principal.value["id"].as_str(), party) {
                 (None, _) => Ok(Seen { value: Vec::new(), proof: principal.proof.clone() }),
-                (Some(id), Party::Daemon) => {
+                (Some(id), _) if party.is_app_only() => {
                     self.list(&format!("/servicePrincipals/{id}/appRoleAssignments"), None, APPLICATION_READ).await
                 }
                 (Some(id), _) => {
@@ -83,7 +106,42 @@ impl Lookup<'_> {
                 }
             };
         }
+        if let (Ok(app), Ok(principal), CredentialKind::Federated) =
+            (&facts.app, &facts.principal, party.credential(self.profile))
+        {
+            // A managed identity has no registration, and keeps them on its service principal.
+            let owner = [("applications", app), ("servicePrincipals", principal)]
+                .into_iter()
+                .find(|(_, seen)| !seen.value.is_null());
+            facts.trusted = match owner {
+                Some((path, seen)) => {
+                    self.list(
+                        &format!("/{path}/{}/federatedIdentityCredentials", text(&seen.value, "id")),
+                        None,
+                        APPLICATION_READ,
+                    )
+                    .await
+                }
+                None => Ok(Seen { value: Vec::new(), proof: app.proof.clone() }),
+            };
+        }
         facts
+    }
+
+    /// The system-assigned identity, which has its resource's name, or else the user-assigned one with the usual name.
+    async fn identities_named(&self) -> Known<Vec<Value>> {
+        let named = async |name: &str| {
+            let mut seen = self.list("/servicePrincipals", Some(equals("displayName", name)), APPLICATION_READ).await?;
+            seen.value.retain(|principal| principal["servicePrincipalType"] == "ManagedIdentity");
+            Ok(seen)
+        };
+        if !self.profile.host_name.is_empty()
+            && let own = named(&self.profile.host_name).await?
+            && !own.value.is_empty()
+        {
+            return Ok(own);
+        }
+        named(&Party::Identity.usual_name(self.profile)).await
     }
 
     async fn own(&self, party: Party) -> std::result::Result<Facts, Gap> {
@@ -109,8 +167,10 @@ impl Lookup<'_> {
             }
         }
         let name = party.usual_name(self.profile);
-        let Seen { value: named, proof } =
-            self.list("/applications", Some(equals("displayName", &name)), APPLICATION_READ).await?;
+        let Seen { value: named, proof } = match party {
+            Party::Identity => self.identities_named().await?,
+            _ => self.list("/applications", Some(equals("displayName", &name)), APPLICATION_READ).await?,
+        };
         let not_here = Some(format!("No registration in this tenant has the ID {given}")).filter(|_| !given.is_empty());
         if let [only] = &named[..] {
             let client_id = text(only, "appId");

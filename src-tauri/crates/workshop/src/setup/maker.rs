@@ -72,7 +72,14 @@ impl<'a> Maker<'a> {
                 self.send(&call, summary, Made::Edit { client_id: client_id(party), edit: edit.clone() }).await?;
                 self.learn(party, |facts| &mut facts.app, &call.body.take());
             }
-            Change::AssignRole => {
+            Change::Trust(party) => {
+                let made = Made::FederatedCredential {
+                    client_id: client_id(party),
+                    name: text(&call.body, "name").to_owned(),
+                };
+                self.send(&call, summary, made).await?;
+            }
+            Change::AssignRole(_) => {
                 let [principal_id, resource_id, role_id] =
                     ["principalId", "resourceId", "appRoleId"].map(|name| text(&call.body, name).to_owned());
                 self.send(&call, summary, Made::Assignment { principal_id, resource_id, role_id }).await?;
@@ -85,7 +92,11 @@ impl<'a> Maker<'a> {
                     (id(self.evidence.principal(party)), id(self.evidence.principal(party.resource())));
                 self.send(&call, summary, Made::Grant { principal_id, resource_id, scopes }).await?;
             }
-            Change::SetProfile(..) | Change::Try(..) => {}
+            Change::AddCertificate(_)
+            | Change::CreateIdentity
+            | Change::SetProfile(..)
+            | Change::Try(..)
+            | Change::Look(_) => {}
         }
         Ok(Vec::new())
     }

@@ -22,6 +22,7 @@ mod requirement;
 mod steps;
 mod teardown;
 mod token_evidence;
+mod trust;
 
 pub use access::{GraphAccess, GraphMethod};
 pub use checklist::{ChecklistStep, ChecklistSummary, ChecklistView, PastedManifest, Portal, StepStatus};

@@ -113,11 +113,20 @@ impl Workshop {
         }
         let last_sign_in = self.runs.last_ended(&target.profile.id, Flow::User).map(|(_, steps)| format!("{steps:?}"));
         (evidence.app(Party::Downstream), serde_json::json!(target.profile), last_sign_in).hash(&mut hasher);
-        (&evidence.secret_hints, &evidence.user, target.clock.offset()).hash(&mut hasher);
+        let trusted: Vec<_> =
+            evidence.facts.values().filter_map(|facts| Some(&facts.trusted.as_ref().ok()?.value)).collect();
+        let outside = evidence.outside.as_ref().ok().map(|token| &token.claims);
+        (trusted, outside, evidence.issuer.as_ref().map(|report| report.ok)).hash(&mut hasher);
+        (&evidence.secret_hints, &evidence.thumbprints, &evidence.user, target.clock.offset()).hash(&mut hasher);
         hasher.finish()
     }
 }
 
 fn last_to_entra(steps: &[Step]) -> Option<Step> {
-    steps.iter().rfind(|step| step.request.as_ref().is_some_and(|request| request.method == "POST")).cloned()
+    steps
+        .iter()
+        .rfind(|step| {
+            step.request.as_ref().is_some_and(|request| request.method == "POST") || step.hop.to == Actor::Host
+        })
+        .cloned()
 }

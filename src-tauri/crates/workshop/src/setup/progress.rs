@@ -84,9 +84,10 @@ impl Workshop {
         let before = self.progress(profile)?;
         let mut progress = before.clone();
         change(&mut progress);
-        Ok(if progress != before {
-            files::save(&path, &progress)?
-        })
+        if progress != before {
+            files::save(&path, &progress)?;
+        }
+        Ok(())
     }
 }
 

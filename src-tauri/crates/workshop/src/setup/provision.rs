@@ -22,9 +22,14 @@ use crate::{Problem, Result, RunOptions, Workshop};
 #[derive(Clone, Debug, Deserialize, TS)]
 #[serde(tag = "kind", rename_all = "snake_case")]
 pub enum Selection {
+    /// All that needs neither Azure nor a cluster.
     Everything,
-    Checklist { id: String },
-    Step { id: String },
+    Checklist {
+        id: String,
+    },
+    Step {
+        id: String,
+    },
 }
 
 #[derive(Clone, Debug, Serialize, TS)]
@@ -97,7 +102,9 @@ impl Requirement {
     pub(super) fn is_changeable(self, evidence: &Evidence) -> bool {
         let is_read = self.judge_by_directory(evidence).is_ok_and(|seen| seen.proof.source == EvidenceSource::Graph);
         let has_downstream = !self.parties().contains(&Party::Downstream) || self.can_reach_downstream(evidence);
-        is_read && has_downstream && self.judge(evidence).is_ok_and(|seen| !seen.value.met)
+        let changes = self.changes(evidence);
+        let is_ours = !changes.is_empty() && !changes.iter().any(|change| change.is_manual(evidence));
+        is_read && has_downstream && is_ours && self.judge(evidence).is_ok_and(|seen| !seen.value.met)
     }
 
     /// The downstream API is somebody else's, so a scope that it lacks cannot be made.
@@ -164,9 +171,13 @@ impl Workshop {
     ) -> Result<(Plan, Vec<Requirement>, Evidence)> {
         self.refuse_during_lab(&target.profile)?;
         let all = match selection {
-            Selection::Everything => {
-                steps::requirements(CONTENT.checklists.iter().flat_map(|checklist| &checklist.steps))?
-            }
+            Selection::Everything => steps::requirements(
+                CONTENT
+                    .checklists
+                    .iter()
+                    .filter(|checklist| !checklist.needs_infrastructure)
+                    .flat_map(|checklist| &checklist.steps),
+            )?,
             Selection::Checklist { id } => steps::requirements(&steps::checklist(id)?.steps)?,
             Selection::Step { id } => steps::requirements([id])?,
         };
@@ -186,7 +197,16 @@ impl Workshop {
                     });
                     return Err(Problem::new("unreadable", format!("No plan can be made. {}", gap.reason), fix));
                 }
-                Ok(seen) if !seen.value.met && !requirement.is_changeable(&evidence) => {
+                Ok(seen) if seen.value.met || requirement.is_changeable(&evidence) => {}
+                Ok(seen) if !requirement.parties().contains(&Party::Downstream) => {
+                    let message = format!("A step is left to you. {}.", seen.value.found.trim_end_matches('.'));
+                    warnings.push(Warning::new(
+                        "manual_step",
+                        message,
+                        "Run the commands that the checklist shows for it, then come back.",
+                    ));
+                }
+                Ok(seen) => {
                     let message = format!("The downstream permission is left out. {}.", seen.value.found);
                     warnings.push(Warning::new(
                         "downstream_missing",
@@ -194,7 +214,6 @@ impl Workshop {
                         "Correct the profile's downstream scope.",
                     ));
                 }
-                Ok(_) => {}
             }
         }
         warnings.dedup_by(|next, first| next.id == first.id);

@@ -5,8 +5,9 @@ use serde_json::Value;
 
 use super::evidence::{Evidence, EvidenceSource, Gap, Known, Proof, Seen, same_redirect};
 use super::party::Party;
-use crate::Flow;
+use super::trust;
 use crate::objects::{items, strings, text};
+use crate::{CredentialKind, Flow};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Deserialize)]
 #[serde(rename_all = "kebab-case")]
@@ -18,7 +19,12 @@ pub(super) enum Requirement {
     TokenVersion,
     Scope,
     Credential(Party),
-    RoleAssigned,
+    RoleAssigned(Party),
+    /// The token file has a token that Entra could take.
+    OutsideToken,
+    IssuerPublished,
+    /// One of the party's federated credentials matches that token.
+    Trust(Party),
     Platform,
     RedirectUri,
     /// The party lists the delegated permission of the API that it calls.
@@ -61,7 +67,7 @@ impl Requirement {
         let tokens_know_better =
             matches!(self, Self::Credential(_)) && from_directory.as_ref().is_ok_and(|seen| seen.value.met);
         match (from_directory, from_tokens) {
-            (Ok(seen), _) if seen.proof.source == EvidenceSource::Graph && !tokens_know_better => Ok(seen),
+            (Ok(seen), _) if seen.proof.source != EvidenceSource::Manifest && !tokens_know_better => Ok(seen),
             (_, Some(verdict)) => verdict,
             (verdict, None) => verdict,
         }
@@ -70,12 +76,14 @@ impl Requirement {
     /// Whose objects it is judged by.
     pub fn parties(self) -> Vec<Party> {
         match self {
-            Self::Registered(party) | Self::Principal(party) | Self::Credential(party) => vec![party],
+            Self::Registered(party) | Self::Principal(party) | Self::Credential(party) | Self::Trust(party) => {
+                vec![party]
+            }
             Self::IdentifierUri | Self::AppRole | Self::TokenVersion | Self::Scope => vec![Party::Api],
-            Self::RoleAssigned => vec![Party::Daemon, Party::Api],
+            Self::RoleAssigned(party) => vec![party, Party::Api],
             Self::Platform | Self::RedirectUri => vec![Party::Client],
             Self::Permission(party) | Self::Consent(party) => vec![party, party.resource()],
-            Self::Token(_) | Self::Call(_) => Vec::new(),
+            Self::OutsideToken | Self::IssuerPublished | Self::Token(_) | Self::Call(_) => Vec::new(),
         }
     }
 
@@ -91,10 +99,17 @@ impl Requirement {
                 Finding { met: version == 2, ..met(format!("requestedAccessTokenVersion is {version}")) }
             }),
             Self::Scope => app(Party::Api, &|_| scope(evidence)),
-            Self::Credential(party) => app(party, &|app| credential(evidence, party, app)),
-            Self::RoleAssigned => {
+            Self::Credential(party) => match party.credential(&evidence.profile) {
+                CredentialKind::Certificate => app(party, &|app| trust::certificate(evidence, party, app)),
+                CredentialKind::Federated => trust::trusted(evidence, party),
+                _ => app(party, &|app| credential(evidence, party, app)),
+            },
+            Self::OutsideToken => trust::outside_token(evidence),
+            Self::IssuerPublished => trust::issuer_published(evidence),
+            Self::Trust(party) => trust::trusted(evidence, party),
+            Self::RoleAssigned(party) => {
                 evidence.of(Party::Api).app.clone()?;
-                on(&evidence.of(Party::Daemon).granted, &|assignments| role_assigned(evidence, assignments))
+                on(&evidence.of(party).granted, &|assignments| role_assigned(evidence, party, assignments))
             }
             Self::Platform => app(Party::Client, &|app| platform(evidence, app)),
             Self::RedirectUri => app(Party::Client, &|app| redirect_uri(evidence, app)),
@@ -128,6 +143,11 @@ fn registered(evidence: &Evidence, party: Party, app: &Value) -> Finding {
             unmet(mix_up).fix("Check the profile's tenant and client ID, or register the app anew.")
         }
         _ if evidence.is_managed_identity(party) => met(format!("{name} is a managed identity")),
+        _ if party == Party::Identity => unmet(if app.is_null() {
+            format!("No managed identity named {name}")
+        } else {
+            format!("{name} is a registration, not a managed identity")
+        }),
         _ if app.is_null() => unmet(format!("No registration named {name}")),
         _ => met(format!("Found {name}")),
     }
@@ -212,13 +232,13 @@ fn credential(evidence: &Evidence, party: Party, app: &Value) -> Finding {
     }
 }
 
-fn role_assigned(evidence: &Evidence, assignments: &[Value]) -> Finding {
+fn role_assigned(evidence: &Evidence, party: Party, assignments: &[Value]) -> Finding {
     let on_api: Vec<&Value> =
         assignments.iter().filter(|held| held["resourceId"] == evidence.principal(Party::Api)["id"]).collect();
     if evidence.role().is_some_and(|role| on_api.iter().any(|held| held["appRoleId"] == role["id"])) {
-        return met(format!("{} holds {}", evidence.name(Party::Daemon), evidence.profile.required_role));
+        return met(format!("{} holds {}", evidence.name(party), evidence.profile.required_role));
     }
-    let listed = evidence.listed_permissions(Party::Daemon);
+    let listed = evidence.listed_permissions(party);
     if listed.iter().any(|access| evidence.role().is_some_and(|role| role["id"] == access["id"])) {
         unmet("The permission is listed, but not granted").fix("Grant admin consent, which makes the assignment.")
     } else if listed.iter().any(|access| access["type"] == "Scope") {

@@ -26,6 +26,11 @@ pub(super) struct Checklist {
     pub summary: String,
     /// Whether its tokens have a user.
     pub delegated: bool,
+    /// Whether it takes an Azure resource or a cluster.
+    #[serde(default)]
+    pub needs_infrastructure: bool,
+    /// The checklist that this is another way through.
+    pub branch_of: Option<String>,
     pub steps: Vec<String>,
 }
 
@@ -41,6 +46,8 @@ pub(super) struct Step {
     pub needs: Vec<String>,
     pub requires: Vec<Requirement>,
     pub page: Option<Page>,
+    #[serde(default)]
+    pub place: Vec<String>,
     #[serde(default)]
     pub clicks: Vec<String>,
 }
@@ -89,7 +96,11 @@ mod tests {
             for (position, id) in checklist.steps.iter().enumerate() {
                 let step = step(id).unwrap();
                 assert!(step.needs.iter().all(|need| checklist.steps[..position].contains(need)), "{id}");
-                assert!(!step.requires.is_empty() && step.page.is_some() != step.clicks.is_empty(), "{id}");
+                assert!(
+                    !step.requires.is_empty()
+                        && (step.page.is_some() || !step.place.is_empty()) != step.clicks.is_empty(),
+                    "{id}"
+                );
                 used.insert(id);
             }
         }

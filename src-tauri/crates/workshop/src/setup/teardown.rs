@@ -86,6 +86,15 @@ impl Workshop {
             Made::Secret { client_id, description, field } => {
                 self.take_back_secret(graph, profile, client_id, description, field).await
             }
+            Made::FederatedCredential { client_id, name } => {
+                write(
+                    graph,
+                    "DELETE",
+                    &format!("/applications(appId='{client_id}')/federatedIdentityCredentials/{name}"),
+                    None,
+                )
+                .await
+            }
             Made::Assignment { principal_id, resource_id, role_id } => {
                 let mut held =
                     existing(graph.list(&format!("/servicePrincipals/{principal_id}/appRoleAssignments"), None).await)?;

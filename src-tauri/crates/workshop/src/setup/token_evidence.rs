@@ -8,6 +8,8 @@ use super::probe::{Issued, Probe};
 use super::requirement::{Finding, Requirement, Verdict, met, unmet};
 use crate::{Flow, Problem};
 
+const IDENTITY_REFUSALS: [&str; 3] = ["several_identities", "identity_not_found", "identity_refused"];
+
 impl Requirement {
     /// `None` if no flow that was tried says anything about it.
     pub(super) fn judge_by_tokens(self, evidence: &Evidence) -> Option<Verdict> {
@@ -25,7 +27,7 @@ impl Requirement {
         };
         let Probe { issued, token_step, call, call_step, .. } = evidence.probes.get(&flow)?;
         Some(match (self, issued) {
-            (_, Err(problem)) if problem.refusal.is_some() => {
+            (_, Err(problem)) if problem.refusal.is_some() || IDENTITY_REFUSALS.contains(&problem.code) => {
                 proved(unmet(&problem.message).fix(&problem.fix), token_step)
             }
             (_, Err(_)) if flow == Flow::ClientCredentials && evidence.is_managed_identity(Party::Daemon) => {
@@ -47,17 +49,19 @@ impl Requirement {
     }
 
     fn by_token(self, evidence: &Evidence, flow: Flow, issued: &Issued) -> Option<Finding> {
-        let (client, token) = (client_of(flow), issued.token.as_ref());
+        let (client, token) = (Party::running(flow), issued.token.as_ref());
         let passed = |id| issued.checks.iter().any(|check| check.id == id && check.status == CheckStatus::Pass);
         let is_for_api = flow != Flow::Obo && passed(CheckId::Audience);
         let got_token = || met(format!("Got a token as {}", evidence.name(client)));
         let (has_role, is_app) = (
             token.is_some_and(|token| token.roles().contains(&&*evidence.profile.required_role)),
-            client == Party::Daemon,
+            client.is_app_only(),
         );
         let has_scope = token.is_some_and(|token| token.scopes().contains(&&*evidence.profile.required_scope));
         match self {
-            Self::Registered(party) | Self::Principal(party) | Self::Credential(party) if party == client => {
+            Self::Registered(party) | Self::Principal(party) | Self::Credential(party) | Self::Trust(party)
+                if party == client =>
+            {
                 Some(got_token())
             }
             Self::Platform | Self::RedirectUri if client == Party::Client && issued.through_browser => {
@@ -75,17 +79,18 @@ impl Requirement {
                 let version = token?.text("ver")?;
                 Some(Finding { met: version == "2.0", ..met(format!("The token has ver {version}")) })
             }
-            Self::AppRole | Self::RoleAssigned if is_app && has_role => Some(met("The role is in the token")),
-            Self::RoleAssigned if is_app => Some(unmet("The token does not have the role")),
+            Self::AppRole | Self::RoleAssigned(_) if is_app && has_role => Some(met("The role is in the token")),
+            Self::RoleAssigned(_) if is_app => Some(unmet("The token does not have the role")),
             Self::Scope if has_scope => Some(met("The scope is in the token")),
             _ => None,
         }
     }
 
     fn by_refusal(self, flow: Flow, problem: &Problem) -> Option<Finding> {
-        let client = client_of(flow);
-        if problem.code == "missing_secret" {
-            return (self == Self::Credential(client)).then(|| unmet("The profile has no secret").fix(&problem.fix));
+        let client = Party::running(flow);
+        if let Some(what @ ("secret" | "certificate")) = problem.code.strip_prefix("missing_") {
+            return (self == Self::Credential(client))
+                .then(|| unmet(format!("The profile has no {what}")).fix(&problem.fix));
         }
         let code = *problem.refusal.as_ref()?.codes.first()?;
         let blamed = blamed_for(code, flow)?;
@@ -102,7 +107,7 @@ impl Requirement {
 
 /// The requirement that is not met when `flow` is refused with an AADSTS code.
 pub(super) fn blamed_for(code: u64, flow: Flow) -> Option<Requirement> {
-    let client = client_of(flow);
+    let client = Party::running(flow);
     Some(match code {
         700016 => Requirement::Registered(client),
         7000229 | 7000112 => Requirement::Principal(client),
@@ -110,7 +115,11 @@ pub(super) fn blamed_for(code: u64, flow: Flow) -> Option<Requirement> {
         7000218 | 9002327 if client == Party::Client => Requirement::Platform,
         65001 | 65004 | 90094 => Requirement::Consent(client),
         50011 | 500113 => Requirement::RedirectUri,
-        501051 => Requirement::RoleAssigned,
+        501051 => Requirement::RoleAssigned(client),
+        70021 | 70025 | 700211 | 700212 | 700213 | 7002138 if flow == Flow::Federated => Requirement::Trust(client),
+        90061 | 50166 | 7000272 | 700027 if flow == Flow::Federated => Requirement::IssuerPublished,
+        70023 | 700024 if flow == Flow::Federated => Requirement::OutsideToken,
+        70021 | 70025 | 700211 | 700212 | 700213 | 7002138 | 700027 => Requirement::Credential(client),
         500011 | 650053 | 650057 | 70011 if flow == Flow::Obo => Requirement::Permission(client),
         500011 => Requirement::IdentifierUri,
         650052 => Requirement::Principal(Party::Api),
@@ -118,14 +127,6 @@ pub(super) fn blamed_for(code: u64, flow: Flow) -> Option<Requirement> {
         650057 => Requirement::Permission(client),
         _ => return None,
     })
-}
-
-fn client_of(flow: Flow) -> Party {
-    match flow {
-        Flow::User | Flow::DeviceCode => Party::Client,
-        Flow::ClientCredentials => Party::Daemon,
-        Flow::Obo => Party::Api,
-    }
 }
 
 fn token(flow: Flow, issued: &Issued) -> Result<Finding, Gap> {
@@ -136,7 +137,7 @@ fn token(flow: Flow, issued: &Issued) -> Result<Finding, Gap> {
         issued.checks.iter().any(|check| check.id == CheckId::Permission && check.status == CheckStatus::Pass);
     match (&issued.token, flow) {
         (None, Flow::Obo) => Ok(met("Got a token, which only the downstream API can read")),
-        (Some(token), Flow::ClientCredentials) if permission_passed => {
+        (Some(token), _) if permission_passed && flow.is_app_only() => {
             Ok(met(format!("roles has {}", token.roles().join(", "))))
         }
         (Some(token), _) if permission_passed || flow == Flow::Obo => {

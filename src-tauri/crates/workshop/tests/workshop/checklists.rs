@@ -40,7 +40,11 @@ async fn broken(checklist: &str, statuses: &str, found: &str, fault: impl AsyncF
     let failed = view.steps.iter().find(|step| step.status == StepStatus::Fail);
     assert_eq!(letters(&view), statuses, "{failed:#?}");
     let failed = failed.unwrap();
-    assert!(failed.found.contains(found) && !failed.fix.is_empty() && failed.proof.is_some(), "{failed:#?}");
+    let is_local = matches!(failed.source, Some(EvidenceSource::File | EvidenceSource::Issuer));
+    assert!(
+        failed.found.contains(found) && !failed.fix.is_empty() && (failed.proof.is_some() || is_local),
+        "{failed:#?}"
+    );
     let number = statuses.find('F').unwrap() + 1;
     for waiting in view.steps.iter().filter(|step| step.status == StepStatus::Waiting) {
         assert_eq!(waiting.found, format!("Waits for step {number}"));
@@ -103,6 +107,20 @@ faults! {
     user_not_assigned: "user" "pppppppF." "AADSTS50105", |b| b.change("workshop-client", AppChange::RequireAssignment { required: true }).await;
     user_calls_another_api: "user" "ppppppppF" "401", |b| b.save(Some(PRACTICE), &[("api_url", &b.info().await.downstream_url)]).await.unwrap();
 
+    no_identity: "m2m-identity" "pppF..." "No managed identity", |b| for name in ["practice-host", "workshop-identity"] {
+        b.control(Control::Identity { name: name.into(), present: false }).await;
+    };
+    identity_made_anew: "m2m-identity" "ppppF.." "No app role assignments", |b| for present in [false, true] {
+        b.control(Control::Identity { name: "practice-host".into(), present }).await;
+    };
+    no_token_file: "federation" "pppF.p.p.." "cannot be used", |b| b.save(Some(PRACTICE), &[("federated_token_file", "/nonexistent")]).await.unwrap();
+    cluster_key_unpublished: "federation" "ppppFppp.." "does not publish", |b| b.control(Control::RotateClusterKey).await;
+    no_workload: "federation" "pppppF...." "No registration", |b| b.tenant().await.delete("/applications", "workshop-workload").await;
+    no_federated_credential: "federation" "ppppppFp.." "No federated credential", |b| {
+        b.change("workshop-workload", AppChange::DeleteFederatedCredential { name: "practice-pod".into() }).await
+    };
+    workload_without_role: "federation" "pppppppF.." "No app role", |b| b.change("workshop-workload", AppChange::RevokeAdminConsent).await;
+    workload_asks_another_tenant: "federation" "ppppppppF." "AADSTS700016", |b| b.save(Some(PRACTICE), &[("workload_tenant", "partner.example")]).await.unwrap();
     middle_tier_without_secret: "obo" "F...." "No client secret", |b| {
         let id = b.workshop.registration(b.setting(PRACTICE, "api_client_id").await).await.unwrap().secrets[0].id.clone();
         b.change("workshop-api", AppChange::DeleteSecret { id }).await

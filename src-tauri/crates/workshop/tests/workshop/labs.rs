@@ -55,6 +55,13 @@ labs! {
     obo_without_consent: "AADSTS65001", "Nobody has consented", Some("downstream-consent");
     group_overage: "groups_overage", "more than 200 groups", None;
     mfa_step_up: "AADSTS50076", "claims", None;
+    issuer_slash: "AADSTS700211", "differ in the final slash", Some("federated-credential");
+    wrong_namespace: "AADSTS700213", "runs in the namespace staging", Some("federated-credential");
+    federated_audience: "AADSTS700212", "issued for the audience api://AzureADTokenExchange", Some("federated-credential");
+    unpublished_key: "AADSTS7000272", "does not publish the key", Some("issuer-published");
+    wrong_tenant: "AADSTS700016", "another tenant than the profile's", Some("register-workload");
+    role_after_token: "missing_role", "older than the change", Some("assign-identity-role");
+    several_identities: "several_identities", "Name the identity", Some("managed-identity");
 }
 
 /// A practice tenant that its learner has changed in each place that a lab touches.

@@ -4,6 +4,7 @@
 mod calls;
 mod checklists;
 mod controls;
+mod credentials;
 mod directory;
 mod flows;
 mod graph;

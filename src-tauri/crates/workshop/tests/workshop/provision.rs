@@ -5,12 +5,12 @@ use crate::graph::{Act, Relay};
 use crate::harness::*;
 
 impl Bench {
-    async fn provision(&self, selection: Selection) -> Plan {
+    pub async fn provision(&self, selection: Selection) -> Plan {
         let plan = self.workshop.plan_provision(selection.clone()).await.unwrap();
         self.workshop.provision(selection, plan.confirmation()).await.unwrap()
     }
 
-    async fn tear_down(&self) {
+    pub async fn tear_down(&self) {
         let plan = self.workshop.plan_teardown().await.unwrap();
         assert_eq!(self.workshop.teardown(plan.confirmation()).await.unwrap().problem, None);
         assert_eq!(self.workshop.plan_teardown().await.unwrap().changes.len(), 0);
@@ -183,7 +183,7 @@ async fn a_format_1_journal_opens_whole_and_what_is_gone_is_skipped() {
     let journal = include_str!("fixtures/provisioned-1.json").replace("TENANT", &bench.info().await.tenant.tenant_id);
     support::files::write_private(&bench.folder.path().join("provisioned/practice.json"), journal.as_bytes()).unwrap();
     let before = bench.tenant().await.everything().await;
-    assert_eq!(bench.workshop.plan_teardown().await.unwrap().changes.len(), 10);
+    assert_eq!(bench.workshop.plan_teardown().await.unwrap().changes.len(), 11);
     bench.tear_down().await;
     assert_eq!(bench.tenant().await.everything().await, before);
 }

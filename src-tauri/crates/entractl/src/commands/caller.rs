@@ -1,0 +1,92 @@
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use clap::Args;
+use flows::chain::{Link, LinkState, Variables};
+use sample_api::caller::{Caller, Report};
+use serde_json::json;
+use workshop::{Result, Surroundings};
+
+use crate::listen::Listen;
+use crate::session::{Session, required, service_http, stop_request};
+use crate::{input, output};
+
+pub const VARIABLES: &str = "\
+Environment:
+  API_SCOPE      the API's URI, with or without /.default (required)
+  API_ENDPOINT   the address to call (required)
+  PORT           [default: 8080]; 0 takes a free one
+
+The credential comes from the AZURE_* and IDENTITY_* variables; `entractl chain` shows which.
+On a VM, set AZURE_TOKEN_CREDENTIALS=ManagedIdentityCredential.";
+
+#[derive(Args)]
+pub struct Arguments {
+    #[command(flatten)]
+    listen: Listen,
+    /// Make one call, print the result and exit
+    #[arg(long, conflicts_with = "host")]
+    once: bool,
+}
+
+#[derive(Args)]
+pub struct ChainArguments {
+    /// Variables from somewhere else, such as the output of `env` in a pod, or - for standard input
+    #[arg(value_name = "FILE")]
+    variables: Option<PathBuf>,
+}
+
+pub async fn run(session: &Session, arguments: Arguments) -> Result<ExitCode> {
+    let scope = required("API_SCOPE", "the API's URI followed by /.default")?;
+    let endpoint = flows::secure_url(&required("API_ENDPOINT", "the address to call")?, "API_ENDPOINT")?;
+    let caller = Caller::new(service_http(), &Variables::of_this_process(), &scope, endpoint);
+    if arguments.once {
+        let report = caller.run(None).await;
+        session.output.result(&report, || describe(&report));
+        return Ok(output::status(report.ok));
+    }
+    let stop = stop_request();
+    let (server, url) = arguments.listen.serve(caller.router(), 8080).await?;
+    session.output.result(&json!({ "url": url }), || {
+        format!("The sample workload answers at {url}/ and makes a call for each visit. Ctrl+C stops it.")
+    });
+    stop.await;
+    server.stop().await;
+    Ok(ExitCode::SUCCESS)
+}
+
+pub async fn chain(session: &Session, arguments: ChainArguments) -> Result<ExitCode> {
+    let chain = match arguments.variables {
+        Some(path) => session.open()?.credential_chain(Surroundings::Pasted { text: input::text(&path)? }).await?,
+        None => Variables::of_this_process().chain(),
+    };
+    session.output.result(&json!({ "chain": chain }), || links(&chain));
+    Ok(output::status(chain.iter().any(|link| link.state == LinkState::Used)))
+}
+
+fn links(chain: &[Link]) -> String {
+    let line = |link: &Link| {
+        format!("{} {:18} {}\n", if link.state == LinkState::Used { "✓" } else { "·" }, link.title, link.reason)
+    };
+    chain.iter().map(line).collect()
+}
+
+fn describe(report: &Report) -> String {
+    let (claims, api) = (&report.token.claims, report.api.as_ref());
+    let token = report
+        .token
+        .ok
+        .then(|| format!("for {}, with the roles {}", report.token.scope, claims.get("roles").unwrap_or(&json!([]))));
+    let answer = api.and_then(|api| {
+        Some(format!("{} from {} {}", api.status?, api.url, api.body["message"].as_str().unwrap_or_default()))
+    });
+    let failure = report.token.error.as_ref().or(api.and_then(|api| api.error.as_ref()));
+    let rows = [
+        ("Token", token.as_ref()),
+        ("API", answer.as_ref()),
+        ("Error", failure.map(|failure| &failure.message)),
+        ("Next", failure.map(|failure| &failure.fix)),
+        ("Correlation ID", Some(&report.correlation_id.to_string())),
+    ];
+    format!("{}\n{}", links(&report.chain), output::filled(rows))
+}

@@ -1,0 +1,84 @@
+//! The ways in which an app proves who it is.
+
+mod certificates;
+mod chain;
+
+use serde::{Deserialize, Serialize};
+use ts_rs::TS;
+
+pub use certificates::{CertificateView, HeldCertificate};
+pub use chain::Surroundings;
+
+use crate::content::table;
+use crate::profile::Profile;
+use crate::{Flow, Result, Workshop};
+
+table!(static COMPARISON: CredentialTable = "credentials.toml");
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, TS)]
+#[serde(rename_all = "kebab-case")]
+pub enum CredentialKind {
+    #[default]
+    Secret,
+    Certificate,
+    Federated,
+    /// A managed identity, over the App Service protocol.
+    AppService,
+    /// A managed identity, over the VM protocol.
+    Vm,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize, TS)]
+#[serde(deny_unknown_fields)]
+pub struct CredentialTable {
+    pub columns: Vec<String>,
+    pub rows: Vec<CredentialRow>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize, TS)]
+#[serde(deny_unknown_fields)]
+pub struct CredentialRow {
+    pub aspect: String,
+    pub cells: Vec<String>,
+}
+
+impl Flow {
+    /// The credentials that this flow can run with.
+    pub(crate) fn credentials(self) -> &'static [CredentialKind] {
+        use CredentialKind::*;
+        match self {
+            Self::User | Self::DeviceCode => &[],
+            Self::ClientCredentials => &[Secret, Certificate],
+            Self::Obo => &[Secret, Certificate, Federated],
+            Self::ManagedIdentity => &[AppService, Vm],
+            Self::Federated => &[Federated],
+        }
+    }
+}
+
+impl Profile {
+    pub fn credential(&self, flow: Flow) -> CredentialKind {
+        let chosen = match flow {
+            Flow::ClientCredentials => &self.daemon_credential,
+            Flow::Obo => &self.api_credential,
+            Flow::ManagedIdentity => &self.identity_source,
+            _ => "",
+        };
+        serde_json::from_value(chosen.into()).ok().or(flow.credentials().first().copied()).unwrap_or_default()
+    }
+}
+
+impl Workshop {
+    pub async fn credential_table(&self) -> Result<CredentialTable> {
+        Ok(COMPARISON.clone())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn each_row_has_a_cell_for_each_column() {
+        let table = &super::COMPARISON;
+        assert!(table.rows.iter().all(|row| row.cells.len() == table.columns.len()));
+    }
+}
