@@ -1,5 +1,7 @@
-import { type JSX, type ReactNode, useId } from "react";
+import { type JSX, type ReactNode, useId, useState } from "react";
 import type { Option } from "./choosers";
+
+const LARGEST_FILE = 100 << 20;
 
 interface FieldProps<T> {
   label: string;
@@ -111,5 +113,33 @@ export function Checkbox(props: {
         {props.help && <small>{props.help}</small>}
       </span>
     </label>
+  );
+}
+
+/** The user picks a file, and the page reads it: the app needs no access to the file system. */
+export function FileField(props: {
+  label: string;
+  help?: string;
+  onRead: (file: { name: string; base64: string }) => void;
+}): JSX.Element {
+  const [error, setError] = useState<string>();
+  const read = (file?: File): void => {
+    setError(undefined);
+    if (!file) return props.onRead({ name: "", base64: "" });
+    if (file.size > LARGEST_FILE) return setError("The file is larger than 100 MB. Choose a smaller one.");
+    const reader = new FileReader();
+    reader.onload = () =>
+      props.onRead({ name: file.name, base64: String(reader.result).split(",")[1] ?? "" });
+    reader.onerror = () => setError("The file could not be read. Check its permissions.");
+    reader.readAsDataURL(file);
+  };
+  return (
+    <Labelled
+      {...props}
+      error={error}
+      control={(shared) => (
+        <input {...shared} type="file" onChange={(event) => read(event.target.files?.[0])} />
+      )}
+    />
   );
 }

@@ -22,6 +22,8 @@ export function Note(props: {
   );
 }
 
+export const LEVELS = { error: "bad", warning: "warn", info: "info" } as const;
+
 const IN_THE_PROFILE = ["missing_setting", "missing_secret", "lab_rule"];
 
 export function ProblemNote(props: {
@@ -34,7 +36,16 @@ export function ProblemNote(props: {
   const { code, message, fix, subject, refusal } = props.problem;
   const actions = (
     <>
-      {props.actions}
+      {props.actions}{" "}
+      {code === "missing_certificate" && (
+        <button
+          type="button"
+          className="button"
+          onClick={() => go({ screen: "credentials", part: "Certificates" })}
+        >
+          Make a certificate
+        </button>
+      )}{" "}
       {subject && IN_THE_PROFILE.includes(code) && (
         <button type="button" className="button" onClick={() => go({ screen: "profiles", field: subject })}>
           Open the profile

@@ -1,12 +1,13 @@
 import { createContext, useContext } from "react";
-import type { Flow, Overview, RunView, Section } from "../generated/api";
+import type { CredentialKind, Flow, Overview, RunView, Section } from "../generated/api";
 
 export type Route =
-  | { screen: "start" | "call" | "labs" | "inspect" | "explain" }
-  | { screen: "flows"; flow?: Flow }
+  | { screen: "start" | "call" | "labs" | "inspect" | "explain" | "federation" }
+  | { screen: "credentials"; part?: "Compare" | "Credential chain" | "Certificates" }
+  | { screen: "flows"; flow?: Flow; credential?: CredentialKind }
   | { screen: "tokens"; token?: number; compare?: number }
   | { screen: "checklists"; checklist?: string; step?: string }
-  | { screen: "directory"; clientId?: string; section?: Section }
+  | { screen: "directory"; clientId?: string; section?: Section; workloads?: boolean }
   | { screen: "profiles"; field?: string };
 
 export interface AppState {

@@ -72,9 +72,12 @@ export function useAction(): Action {
 
 const remembered = new Map<string, unknown>();
 
-/** State that survives a visit to another screen. It is kept in memory only. */
-export function useRemembered<T>(key: string, initial: T): [T, (value: T) => void] {
-  const [, rerender] = useState(0);
+/** State that survives a visit to another screen. It is kept in memory only. `asked` replaces it on arrival. */
+export function useRemembered<T>(key: string, initial: T, asked?: T): [T, (value: T) => void] {
+  const [, rerender] = useState(() => {
+    if (asked !== undefined) remembered.set(key, asked);
+    return 0;
+  });
   const set = useCallback(
     (value: T) => {
       remembered.set(key, value);

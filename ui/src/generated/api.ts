@@ -47,6 +47,21 @@ export interface Commands {
   inspect: { args: { request: InspectRequest }; result: Inspection };
   explain: { args: { text: string }; result: Array<Explained> };
   diagnose: { args: { run: number }; result: Cause | null };
+  credential_table: { args: Record<string, never>; result: CredentialTable };
+  credential_chain: { args: { surroundings: Surroundings }; result: Array<Link> };
+  certificates: { args: Record<string, never>; result: Array<CertificateView> };
+  make_certificate: { args: { slot: Slot }; result: Array<Warning> };
+  import_certificate: { args: { slot: Slot; file: string; password: string }; result: Array<Warning> };
+  remove_certificate: { args: { slot: Slot }; result: null };
+  upload_certificate: { args: { slot: Slot }; result: null };
+  workloads: { args: Record<string, never>; result: Workloads };
+  match_federation: { args: { token: string; credentials: string }; result: Match };
+  issuer_files: { args: { url: string; keys: string }; result: IssuerFiles };
+  new_key_pair: { args: Record<string, never>; result: NewKeyPair };
+  check_issuer: { args: { url: string; token: string }; result: IssuerReport };
+  cluster_setup: { args: Record<string, never>; result: ClusterSetup };
+  cluster_files: { args: { setup: ClusterSetup }; result: Array<GeneratedFile> };
+  lint_manifests: { args: { manifests: string; credentials: string }; result: Lint };
   labs: { args: Record<string, never>; result: Array<LabView> };
   start_lab: { args: { id: string }; result: LabView };
   try_lab: { args: { id: string }; result: LabAttempt };
@@ -57,7 +72,7 @@ export interface Commands {
 
 export type Account = { id: string, name: string, username: string, };
 
-export type Actor = "browser" | "app" | "entra" | "graph" | "api" | "downstream";
+export type Actor = "browser" | "app" | "host" | "entra" | "graph" | "api" | "downstream";
 
 /**
  * The API to judge a token against.
@@ -66,7 +81,7 @@ export type Against = { "kind": "auto" } | { "kind": "profile" } | { "kind": "cu
 
 export type ApiReply = { status: number, status_text: string, headers: Array<Fact>, body: string, diagnosis: Diagnosis, };
 
-export type AppChange = { "kind": "delete_registration" } | { "kind": "create_principal" } | { "kind": "set_identifier_uri", uri: string | null, } | { "kind": "set_redirect", redirect: Redirect, present: boolean, } | { "kind": "allow_public_client", allow: boolean, } | { "kind": "add_secret", description: string, days: number, } | { "kind": "delete_secret", id: string, } | { "kind": "set_group_claims", value: string | null, } | { "kind": "set_permission", api_client_id: string, id: string, permission_kind: PermissionKind, listed: boolean, } | { "kind": "grant_admin_consent" } | { "kind": "revoke_admin_consent" } | { "kind": "save_scope", scope: Scope, } | { "kind": "delete_scope", id: string, } | { "kind": "authorize_client", client_id: string, scope_ids: Array<string>, } | { "kind": "save_role", role: AppRole, } | { "kind": "delete_role", id: string, } | { "kind": "save_manifest", manifest: string, } | { "kind": "set_enabled", enabled: boolean, } | { "kind": "require_assignment", required: boolean, } | { "kind": "assign", holder_id: string, role_id: string | null, } | { "kind": "unassign", id: string, } | { "kind": "revoke_consent", id: string, };
+export type AppChange = { "kind": "delete_registration" } | { "kind": "create_principal" } | { "kind": "set_identifier_uri", uri: string | null, } | { "kind": "set_redirect", redirect: Redirect, present: boolean, } | { "kind": "allow_public_client", allow: boolean, } | { "kind": "add_secret", description: string, days: number, } | { "kind": "delete_secret", id: string, } | { "kind": "add_certificate", pem: string, } | { "kind": "delete_certificate", id: string, } | { "kind": "save_federated_credential", credential: FederatedCredential, } | { "kind": "delete_federated_credential", name: string, } | { "kind": "set_group_claims", value: string | null, } | { "kind": "set_permission", api_client_id: string, id: string, permission_kind: PermissionKind, listed: boolean, } | { "kind": "grant_admin_consent" } | { "kind": "revoke_admin_consent" } | { "kind": "save_scope", scope: Scope, } | { "kind": "delete_scope", id: string, } | { "kind": "authorize_client", client_id: string, scope_ids: Array<string>, } | { "kind": "save_role", role: AppRole, } | { "kind": "delete_role", id: string, } | { "kind": "save_manifest", manifest: string, } | { "kind": "set_enabled", enabled: boolean, } | { "kind": "require_assignment", required: boolean, } | { "kind": "assign", holder_id: string, role_id: string | null, } | { "kind": "unassign", id: string, } | { "kind": "revoke_consent", id: string, };
 
 /**
  * To add one, leave `id` empty.
@@ -110,6 +125,12 @@ code: string, summary: string,
  */
 setting: string | null, fix: string, lead: Lead | null, };
 
+export type CertificateView = { slot: Slot, app_name: string, client_id: string, held: HeldCertificate | null,
+/**
+ * The commands that add it to the registration.
+ */
+upload: string, };
+
 export type Check = { id: CheckId, status: CheckStatus, expected: string, found: string, message: string,
 /**
  * For a failure: a finding id such as `wrong_audience`, and what to change.
@@ -151,6 +172,10 @@ wants_sign_in: boolean, portal: Portal | null, commands: Scripts, };
 
 export type ChecklistSummary = { id: string, title: string, summary: string, tone: Tone,
 /**
+ * The checklist that this is another way through.
+ */
+branch_of: string | null,
+/**
  * How many steps passed when they were last checked.
  */
 verified: number, total: number, };
@@ -189,7 +214,29 @@ export type ClientSecret = { id: string, description: string,
  */
 hint: string, expires_at: number | null, };
 
+export type ClusterKind = "aks" | "self-hosted" | "cross-tenant";
+
+export type ClusterSetup = { kind: ClusterKind,
+/**
+ * The pod has a token volume of its own, and needs no webhook.
+ */
+projected: boolean, namespace: string, service_account: string, image: string,
+/**
+ * Empty until the identity exists.
+ */
+client_id: string,
+/**
+ * The identity's tenant, whichever the cluster is in.
+ */
+tenant_id: string,
+/**
+ * For AKS it is read from the cluster instead.
+ */
+issuer: string, audience: string, authority_host: string, resource_group: string, cluster: string, identity: string, };
+
 export type ComparedClaim = { name: string, meaning: string, tone: Tone | null, key: boolean, left: ClaimRow | null, right: ClaimRow | null, same: boolean, };
+
+export type Comparison = { credential: FederatedCredential, differences: Array<Difference>, };
 
 /**
  * The plan's `tenant_id`, and the `summary` of each of its changes.
@@ -202,7 +249,7 @@ export type Consent = { id: string, api_name: string, scopes: Array<string>,
  */
 user: string | null, };
 
-export type Control = { "kind": "move_clock", seconds: number, } | { "kind": "reset_clock" } | { "kind": "rotate_key", retire_old: boolean, } | { "kind": "revoke", user: string, } | { "kind": "require_mfa", app: string, required: boolean, } | { "kind": "user_consent", allowed: boolean, };
+export type Control = { "kind": "move_clock", seconds: number, } | { "kind": "reset_clock" } | { "kind": "rotate_key", retire_old: boolean, } | { "kind": "revoke", user: string, } | { "kind": "require_mfa", app: string, required: boolean, } | { "kind": "user_consent", allowed: boolean, } | { "kind": "identity", name: string, present: boolean, } | { "kind": "pod", namespace: string | null, service_account: string | null, audience: string | null, } | { "kind": "rotate_cluster_key" } | { "kind": "publish_cluster_key" };
 
 export type Controls = {
 /**
@@ -214,6 +261,12 @@ clock_offset: number, user_consent: boolean,
  */
 mfa_apps: Array<string>, users: Array<string>, };
 
+export type CredentialKind = "secret" | "certificate" | "federated" | "app-service" | "vm";
+
+export type CredentialRow = { aspect: string, cells: Array<string>, };
+
+export type CredentialTable = { columns: Array<string>, rows: Array<CredentialRow>, };
+
 export type Detail = { name: string, value: string, };
 
 export type Diagnosis = { ok: boolean, summary: string,
@@ -221,6 +274,28 @@ export type Diagnosis = { ok: boolean, summary: string,
  * A finding id such as `missing_role`.
  */
 cause: string | null, expected: string | null, found: string | null, fix: string | null, };
+
+export type Difference = {
+/**
+ * `issuer`, `subject` or `audience`.
+ */
+field: string,
+/**
+ * What the credential has.
+ */
+expected: string,
+/**
+ * What the token has.
+ */
+found: string,
+/**
+ * The first character that differs, counting from 0.
+ */
+at: number,
+/**
+ * `expected` and `found`, cut around what differs.
+ */
+marked: [Marked, Marked], hint: string, };
 
 export type Directory = { tenant_id: string, registrations: Array<AppSummary>, enterprise_apps: Array<AppSummary>, users: Array<User>, groups: Array<Group>, };
 
@@ -243,7 +318,7 @@ consents: Array<Consent>, };
  */
 export type Event = { "type": "run", run: RunView, } | { "type": "changed" };
 
-export type EvidenceSource = "graph" | "token" | "manifest";
+export type EvidenceSource = "graph" | "token" | "manifest" | "file" | "issuer";
 
 /**
  * An error, with the checklist step that puts it right.
@@ -266,6 +341,12 @@ export type Explanation = { kind: Kind, version: string | null, sentence: Array<
 
 export type Fact = { name: string, value: string, };
 
+export type FederatedCredential = { name: string, issuer: string, subject: string, audiences: Array<string>,
+/**
+ * A flexible credential has this in place of a subject.
+ */
+expression: string | null, };
+
 export type FieldKind = "text" | "choice" | "secret";
 
 export type FieldView = { place: Place, name: string,
@@ -278,7 +359,7 @@ value: string, secret: boolean, meaning: string,
  */
 token: number | null, };
 
-export type Flow = "user" | "client-credentials" | "obo" | "device-code";
+export type Flow = "user" | "client-credentials" | "obo" | "device-code" | "managed-identity" | "federated";
 
 export type FlowInfo = { flow: Flow, title: string, summary: string, tone: Tone,
 /**
@@ -292,7 +373,19 @@ lanes: Array<Lane>,
 /**
  * The scope that the profile asks for by default.
  */
-scope: string, };
+scope: string,
+/**
+ * Apps that it can run as; the first is the profile's.
+ */
+identities: Array<Identity>, credentials: Array<CredentialKind>,
+/**
+ * The one of `credentials` that the profile has.
+ */
+credential: CredentialKind,
+/**
+ * Tenants that it can ask, by name, and the one that the profile has.
+ */
+tenants: Array<Fact>, tenant: string, };
 
 export type FormField = { key: string, label: string, kind: FieldKind, required: boolean,
 /**
@@ -322,6 +415,8 @@ only_if: Fact | null, };
 
 export type FormGroup = { title: string, about: string, fields: Array<FormField>, };
 
+export type GeneratedFile = { name: string, text: string, };
+
 export type GraphAccess = { method: GraphMethod,
 /**
  * Who Graph is read as; null while it cannot be read.
@@ -343,7 +438,34 @@ export type Group = { id: string, name: string,
  */
 members: Array<string>, };
 
+/**
+ * The public half.
+ */
+export type HeldCertificate = { subject: string, thumbprint: string, expires_at: number, pem: string,
+/**
+ * Whether the registration has it; null on a real tenant.
+ */
+registered: boolean | null, };
+
+export type HostIdentity = { name: string, client_id: string, system_assigned: boolean, federated_credentials: Array<FederatedCredential>, };
+
 export type Identity = { client_id: string, name: string, };
+
+export type InjectedContainer = { name: string, skipped: boolean,
+/**
+ * Names and values. One that the container sets itself is left out, since the webhook keeps that.
+ */
+variables: Array<[string, string]>, };
+
+export type Injection = { pod: string,
+/**
+ * The `sub` of its token.
+ */
+subject: string,
+/**
+ * The projected volume, in words; null if the webhook leaves the pod alone.
+ */
+volume: string | null, containers: Array<InjectedContainer>, };
 
 export type InspectRequest = { text: string,
 /**
@@ -384,6 +506,28 @@ choices: Array<string>,
  * What it was judged against; empty for a token judged on its own.
  */
 expected: Array<Fact>, explanation: Explanation | null, checks: Array<Check>, };
+
+export type IssuerCheck = {
+/**
+ * `address`, `discovery`, `issuer`, `keys` or `signature`.
+ */
+id: string, ok: boolean, message: string, fix: string | null, };
+
+export type IssuerFiles = {
+/**
+ * Each named by its path under the issuer's address.
+ */
+files: Array<GeneratedFile>, api_server_flags: Array<string>, };
+
+export type IssuerReport = { ok: boolean,
+/**
+ * In order, up to the first that fails.
+ */
+checks: Array<IssuerCheck>,
+/**
+ * What cannot be told from this computer.
+ */
+note: string, };
 
 export type Kind = "delegated" | "app" | "id" | "graph" | "external" | "opaque";
 
@@ -438,7 +582,48 @@ label: string, };
  */
 export type LedFinding = { lead: Lead | null, id: string, severity: Severity, message: string, expected: string | null, found: string | null, fix: string, };
 
+export type Link = {
+/**
+ * The name of its class in Microsoft's SDKs.
+ */
+name: string, title: string, state: LinkState, reason: string, };
+
+export type LinkState = "used" | "passed_over" | "not_reached";
+
+export type Lint = {
+/**
+ * The gravest first.
+ */
+findings: Array<LintFinding>, injections: Array<Injection>, };
+
+export type LintFinding = { id: string, severity: Severity,
+/**
+ * Such as "Pod shop/orders".
+ */
+subject: string, message: string, fix: string, };
+
+export type Marked = { before: string, differing: string, after: string, };
+
+export type Match = { matches: boolean,
+/**
+ * From the credential that matches, or else the closest.
+ */
+differences: Array<Difference>,
+/**
+ * Every credential, the closest first.
+ */
+credentials: Array<Comparison>,
+/**
+ * What would make Entra refuse the token even so.
+ */
+warnings: Array<string>, };
+
 export type Mode = "cached" | "fresh" | "refresh" | "switch-account";
+
+/**
+ * A new service account key pair, as PEM. It is kept nowhere.
+ */
+export type NewKeyPair = { private: string, public: string, };
 
 /**
  * A new secret's value, which is shown this once.
@@ -470,10 +655,6 @@ problem: Problem | null,
  * The lab that is running.
  */
 lab: LabView | null, flows: Array<FlowInfo>,
-/**
- * Apps that client credentials can run as; the first is the default.
- */
-identities: Array<Identity>,
 /**
  * Addresses to offer on the call screen.
  */
@@ -530,7 +711,16 @@ link: string | null,
 /**
  * Null until the app is registered.
  */
-client_id: string | null, section: Section, };
+client_id: string | null,
+/**
+ * Null for a place outside the registration.
+ */
+section: Section | null, };
+
+/**
+ * Where a program is to believe that it runs.
+ */
+export type PracticeWorkload = "app-service" | "vm" | "pod";
 
 /**
  * Something went wrong: the cause, and the next step.
@@ -574,11 +764,13 @@ status: number | null, error: string, description: string, codes: Array<number>,
  */
 claims: string | null, };
 
+export type RegisteredCertificate = { id: string, description: string, thumbprint: string, expires_at: number | null, };
+
 export type Registration = { name: string, client_id: string, object_id: string,
 /**
  * Null while it has no service principal.
  */
-principal_id: string | null, identifier_uri: string | null, redirects: Array<Redirect>, allow_public_client: boolean, secrets: Array<ClientSecret>,
+principal_id: string | null, identifier_uri: string | null, redirects: Array<Redirect>, allow_public_client: boolean, secrets: Array<ClientSecret>, certificates: Array<RegisteredCertificate>, federated_credentials: Array<FederatedCredential>,
 /**
  * `groupMembershipClaims`: null, `SecurityGroup`, `ApplicationGroup` or `All`.
  */
@@ -609,15 +801,22 @@ url: string, fields: Array<FieldView>, body: string | null, };
  */
 export type RunKind = "flow" | "call" | "setup";
 
+/**
+ * What is left out comes from the profile.
+ */
 export type RunRequest = { flow: Flow, mode: Mode,
 /**
- * For client credentials: run as this app, given by ID or name, and not as the profile's daemon.
+ * For a flow without a user: the app or identity to run as, by ID or name.
  */
-client_id: string | null,
+client_id?: string,
 /**
- * Instead of the profile's. For on-behalf-of, the downstream scope.
+ * For on-behalf-of, the downstream scope.
  */
-scope: string | null, };
+scope?: string, credential?: CredentialKind,
+/**
+ * For the federated flow: the tenant to ask.
+ */
+tenant?: string, };
 
 /**
  * `done` means that the API answered, whatever its status.
@@ -684,6 +883,11 @@ code: number | null, reason: string, fix: string | null, };
 export type SignatureStatus = "verified" | "failed" | "not_checked";
 
 /**
+ * Which of a profile's confidential clients a secret or certificate belongs to.
+ */
+export type Slot = "daemon" | "api";
+
+/**
  * A piece of the sentence. Where `time` is set, `text` is that time in UTC and a screen shows local time instead.
  */
 export type Span = { text: string, style: SpanStyle, time: number | null, };
@@ -700,6 +904,11 @@ export type StepView = { number: number, from: Actor, to: Actor, label: string, 
  * Why no reply came.
  */
 failure: string | null, copyable: boolean, };
+
+/**
+ * Whose environment variables to look at.
+ */
+export type Surroundings = { "kind": "this_computer" } | { "kind": "practice", workload: PracticeWorkload, } | { "kind": "pasted", text: string, };
 
 export type Theme = "system" | "light" | "dark";
 
@@ -726,3 +935,9 @@ export type Waiting = { "kind": "browser", url: string, redirect_uri: string, ex
 browser_problem: string | null, } | { "kind": "device", user_code: string, url: string, expires_at: number, };
 
 export type Warning = { id: string, message: string, fix: string, };
+
+export type Workloads = { host_name: string, identities: Array<HostIdentity>, issuer: string, token_file: string, namespace: string, service_account: string, audience: string, key_published: boolean,
+/**
+ * The second tenant's ID, domain and apps.
+ */
+partner: Array<Fact>, };

@@ -14,7 +14,11 @@ export function mainStep(run: RunView): StepView | undefined {
   if (run.status !== "done") return failed && run.status === "failed" ? failed : last;
   if (run.reply && !run.reply.diagnosis.ok) return failed ?? last;
   return (
-    (run.flow && run.steps.findLast((step) => step.to === "entra" && step.request?.method === "POST")) || last
+    (run.flow &&
+      run.steps.findLast(
+        (step) => step.to === "host" || (step.to === "entra" && step.request?.method === "POST"),
+      )) ||
+    last
   );
 }
 

@@ -6,14 +6,28 @@ import { ProblemNote, Warnings } from "../components/notes";
 import { isUnderWay, useApp } from "../core/app";
 import { useAction, useQuery, useRemembered, useSettled } from "../core/hooks";
 import { call } from "../core/ipc";
-import type { Flow, FlowInfo, Mode, Overview } from "../generated/api";
+import type { CredentialKind, Flow, FlowInfo, Mode, Overview } from "../generated/api";
 import { Diagram } from "../run/Diagram";
 import { Trace } from "../run/Trace";
 import { Verdict } from "../run/Verdict";
 import { WaitingCard } from "../run/WaitingCard";
 import { TokenCard } from "../token/TokenCard";
 
-export function Flows({ flow: asked }: { flow?: Flow }): JSX.Element {
+const CREDENTIALS: Record<CredentialKind, string> = {
+  secret: "Client secret",
+  certificate: "Certificate",
+  federated: "Federated token",
+  "app-service": "App Service",
+  vm: "Virtual machine",
+};
+
+export function Flows({
+  flow: asked,
+  credential,
+}: {
+  flow?: Flow;
+  credential?: CredentialKind;
+}): JSX.Element {
   const { overview, runs } = useApp();
   const [flow, setFlow] = useState<Flow>(asked ?? runs.find((run) => run.flow)?.flow ?? "user");
   const info = overview?.flows.find((known) => known.flow === flow);
@@ -26,26 +40,37 @@ export function Flows({ flow: asked }: { flow?: Flow }): JSX.Element {
       onChange={setFlow}
     />
   );
-  return <OneFlow info={info} overview={overview} tabs={tabs} />;
+  return (
+    <OneFlow info={info} overview={overview} tabs={tabs} asked={flow === asked ? credential : undefined} />
+  );
 }
 
 function OneFlow({
   info,
   overview,
   tabs,
+  asked,
 }: {
   info: FlowInfo;
   overview: Overview;
   tabs: JSX.Element;
+  asked?: CredentialKind;
 }): JSX.Element {
   const { flow } = info;
   const run = useApp().runs.find((known) => known.flow === flow);
   const action = useAction();
-  const [scope, setScope] = useRemembered(`scope ${overview.profile.name} ${flow}`, "");
-  const [chosenApp, setChosenApp] = useRemembered(`run as ${overview.profile.name}`, "");
-  const apps = flow === "client-credentials" ? overview.identities : [];
+  const key = `${overview.profile.name} ${flow}`;
+  const [scope, setScope] = useRemembered(`scope ${key}`, "");
+  const [chosenApp, setChosenApp] = useRemembered(`run as ${key}`, "");
+  const [credential, setCredential] = useRemembered<CredentialKind | undefined>(
+    `credential ${key}`,
+    undefined,
+    asked,
+  );
+  const [tenant, setTenant] = useRemembered<string | undefined>(`tenant ${key}`, undefined);
+  const apps = info.identities;
   const app = apps.find(({ client_id }) => client_id === chosenApp) ?? apps[0];
-  const request = { flow, client_id: app?.client_id ?? null, scope };
+  const request = { flow, client_id: app?.client_id, scope, credential, tenant };
   const slips =
     useQuery("check_request", { request: { ...request, scope: useSettled(scope), mode: "fresh" } }).data ??
     [];
@@ -53,7 +78,7 @@ function OneFlow({
     void action.run(() => call("run_flow", { request: { ...request, mode } }));
   const otherWays = [
     { label: "Use the cache, as an app would", run: () => start("cached") },
-    ...(flow === "client-credentials"
+    ...(info.tone === "roles"
       ? []
       : [
           { label: "Refresh now", run: () => start("refresh") },
@@ -92,8 +117,8 @@ function OneFlow({
       }
       actions={actions}
     >
+      {tabs}
       <div className="row">
-        {tabs}
         {app && apps.length > 1 && (
           <SelectField
             className="inline"
@@ -103,10 +128,28 @@ function OneFlow({
             options={apps.map(({ client_id, name }) => ({ value: client_id, label: name }))}
           />
         )}
+        {info.credentials.length > 1 && (
+          <SelectField
+            className="inline"
+            label={flow === "managed-identity" ? "Protocol" : "Credential"}
+            value={credential ?? info.credential}
+            onChange={setCredential}
+            options={info.credentials.map((value) => ({ value, label: CREDENTIALS[value] }))}
+          />
+        )}
+        {info.tenants.length > 1 && (
+          <SelectField
+            className="inline"
+            label="Ask"
+            value={tenant ?? info.tenant}
+            onChange={setTenant}
+            options={info.tenants.map(({ name, value }) => ({ value, label: name }))}
+          />
+        )}
         <TextField
           className="inline grow"
           label="Scope"
-          placeholder={info.scope}
+          placeholder={tenant && tenant !== info.tenants[0]?.value ? "That tenant's API" : info.scope}
           value={scope}
           onChange={setScope}
         />

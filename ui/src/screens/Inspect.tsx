@@ -2,7 +2,7 @@ import { type JSX, useMemo, useState } from "react";
 import { Card, Empty, Facts, KindBadge, Page } from "../components/basics";
 import { Tabs } from "../components/choosers";
 import { Checkbox, SelectField, TextField } from "../components/fields";
-import { LeadButton, Loaded, Note } from "../components/notes";
+import { LeadButton, LEVELS, Loaded, Note } from "../components/notes";
 import { useApp } from "../core/app";
 import { useQuery, useRemembered, useSettled } from "../core/hooks";
 import type { Against, Inspection } from "../generated/api";
@@ -14,7 +14,7 @@ const CUSTOM_FIELDS = [
   ["scope", "Required scope"],
   ["role", "Required app role"],
 ] as const;
-const LEVELS = { error: "bad", warning: "warn", info: "info" } as const;
+
 const SIGNATURES = {
   verified: ["good", "Signature verified"],
   failed: ["bad", "Signature failed"],

@@ -34,10 +34,16 @@ const WITH_USER = {
 
 const WITHOUT_USER = {
   yes: {
-    flow: "client-credentials",
-    checklist: "m2m",
+    flow: "managed-identity",
+    checklist: "m2m-identity",
     title: "A managed identity",
-    text: "Azure holds the credential, so there is no secret. The token is the same app-only one that client credentials gets, which you can try here.",
+    text: "Azure holds the credential, so there is no secret. The app asks its own host for the token.",
+  },
+  cluster: {
+    flow: "federated",
+    checklist: "federation",
+    title: "Workload identity federation",
+    text: "The cluster or pipeline vouches for the workload, and Entra trades that token for its own. There is no secret.",
   },
   no: {
     flow: "client-credentials",
@@ -112,7 +118,7 @@ function Chooser(): JSX.Element {
   const { go } = useApp();
   const [user, setUser] = useState<"yes" | "no">("yes");
   const [caller, setCaller] = useState<keyof typeof WITH_USER>("app");
-  const [azure, setAzure] = useState<"yes" | "no">("no");
+  const [azure, setAzure] = useState<keyof typeof WITHOUT_USER>("no");
   const advice: Advice = user === "yes" ? WITH_USER[caller] : WITHOUT_USER[azure];
   const yesOrNo = [
     { value: "yes", label: "Yes" },
@@ -142,7 +148,12 @@ function Chooser(): JSX.Element {
           )
         : question(
             "Does it run on Azure?",
-            <Tabs label="Does it run on Azure?" options={[...yesOrNo]} value={azure} onChange={setAzure} />,
+            <Tabs
+              label="Does it run on Azure?"
+              options={[...yesOrNo, { value: "cluster", label: "In Kubernetes or a pipeline" }]}
+              value={azure}
+              onChange={setAzure}
+            />,
           )}
       <div className="answer stack" aria-live="polite">
         <h3>

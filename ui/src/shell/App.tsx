@@ -57,7 +57,7 @@ function Frame({ revision }: { revision: number }): JSX.Element {
     go,
     startFlow: (flow, mode = "fresh") => {
       go({ screen: "flows", flow });
-      void action.run(() => call("run_flow", { request: { flow, mode, client_id: null, scope: null } }));
+      void action.run(() => call("run_flow", { request: { flow, mode } }));
     },
   };
 

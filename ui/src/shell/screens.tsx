@@ -2,8 +2,10 @@ import { Fragment, type JSX } from "react";
 import { type Route, useApp } from "../core/app";
 import { Call } from "../screens/Call";
 import { Checklists } from "../screens/checklists/Checklists";
+import { Credentials } from "../screens/credentials/Credentials";
 import { Directory } from "../screens/directory/Directory";
 import { Explain } from "../screens/Explain";
+import { Federation } from "../screens/federation/Federation";
 import { Flows } from "../screens/Flows";
 import { Inspect } from "../screens/Inspect";
 import { Labs } from "../screens/Labs";
@@ -19,6 +21,7 @@ const GROUPS: [string, [Route["screen"], string][]][] = [
       ["checklists", "Checklists"],
       ["flows", "Flows"],
       ["tokens", "Tokens"],
+      ["credentials", "Credentials"],
       ["labs", "Labs"],
     ],
   ],
@@ -28,6 +31,7 @@ const GROUPS: [string, [Route["screen"], string][]][] = [
       ["inspect", "Inspect a token"],
       ["explain", "Explain an error"],
       ["call", "Call an API"],
+      ["federation", "Federation"],
     ],
   ],
   [
@@ -72,6 +76,10 @@ export function Screen({ route }: { route: Route }): JSX.Element {
       return <Flows {...route} />;
     case "tokens":
       return <Tokens {...route} />;
+    case "credentials":
+      return <Credentials {...route} />;
+    case "federation":
+      return <Federation />;
     case "labs":
       return <Labs />;
     case "inspect":

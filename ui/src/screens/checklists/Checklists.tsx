@@ -25,6 +25,8 @@ export function Checklists(props: { checklist?: string; step?: string }): JSX.El
       known.id === view?.checklist.id ? view.checklist : known,
     ) ?? [];
   const summary = all.find((known) => known.id === id);
+  const trunk = summary?.branch_of ?? id;
+  const branch = all.find(({ branch_of }) => branch_of === trunk);
   const action = useAction();
   if (view && view.poll_seconds !== pollSeconds) setPollSeconds(view.poll_seconds);
   if (view?.adopted.length && view.adopted !== adopted) setAdopted(view.adopted);
@@ -62,10 +64,23 @@ export function Checklists(props: { checklist?: string; step?: string }): JSX.El
       <div className="row">
         <Tabs
           label="Checklist"
-          value={id}
+          value={trunk}
           onChange={choose}
-          options={all.map(({ id, title }) => ({ value: id, label: title }))}
+          options={all
+            .filter(({ branch_of }) => !branch_of)
+            .map(({ id, title }) => ({ value: id, label: title }))}
         />
+        {branch && (
+          <Tabs
+            label="Identity"
+            value={id}
+            onChange={choose}
+            options={[
+              { value: trunk, label: "With a registration" },
+              { value: branch.id, label: "With a managed identity" },
+            ]}
+          />
+        )}
       </div>
       <ProblemNote problem={action.problem} />
       {adopted.length > 0 && (

@@ -19,7 +19,13 @@ const WAYS: { value: Way; label: string }[] = [
   { value: "powershell", label: "PowerShell" },
   { value: "portal", label: "Admin center" },
 ];
-const SOURCES = { graph: "Microsoft Graph", token: "A token request", manifest: "The pasted manifest" };
+const SOURCES = {
+  graph: "Microsoft Graph",
+  token: "A token request",
+  manifest: "The pasted manifest",
+  file: "The token file",
+  issuer: "The issuer's own documents",
+};
 
 interface Props {
   step: ChecklistStep;
@@ -35,7 +41,7 @@ export function StepDetail({ step, number, signIn, stay, reload }: Props): JSX.E
   const { proof, status } = step;
   const signUserIn = async (): Promise<void> => {
     const { problem } = await call("run_flow", {
-      request: { flow: "user", mode: "fresh", client_id: null, scope: null },
+      request: { flow: "user", mode: "fresh" },
     });
     if (problem) throw problem;
   };
@@ -165,7 +171,12 @@ function Clicks({ portal }: { portal: Portal }): JSX.Element {
             type="button"
             className="button"
             onClick={() =>
-              go({ screen: "directory", clientId: portal.client_id ?? undefined, section: portal.section })
+              go({
+                screen: "directory",
+                clientId: portal.client_id ?? undefined,
+                section: portal.section ?? undefined,
+                workloads: !portal.section,
+              })
             }
           >
             Open in the Directory

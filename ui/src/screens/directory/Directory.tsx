@@ -14,20 +14,22 @@ import { EnterpriseApp } from "./EnterpriseApp";
 import { People } from "./People";
 import { Registration } from "./Registration";
 import { SignInLog } from "./SignInLog";
+import { Workloads } from "./Workloads";
 
 const AREAS = [
   "App registrations",
   "Enterprise applications",
   "Users and groups",
+  "Workloads",
   "Sign-in log",
   "Controls",
 ] as const;
 type Area = (typeof AREAS)[number];
 
-export function Directory(props: { clientId?: string; section?: Section }): JSX.Element {
+export function Directory(props: { clientId?: string; section?: Section; workloads?: boolean }): JSX.Element {
   const { overview } = useApp();
   const [{ area, clientId }, setPlace] = useState<{ area: Area; clientId?: string }>({
-    area: "App registrations",
+    area: props.workloads ? "Workloads" : "App registrations",
     clientId: props.clientId,
   });
   // A terminal can change the directory at any time.
@@ -115,6 +117,8 @@ export function Directory(props: { clientId?: string; section?: Section }): JSX.
               );
             case "Users and groups":
               return <People directory={directory} />;
+            case "Workloads":
+              return <Workloads />;
             case "Sign-in log":
               return <SignInLog />;
             case "Controls":

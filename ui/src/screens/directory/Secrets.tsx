@@ -9,13 +9,24 @@ import { call } from "../../core/ipc";
 import { localDate, useNow } from "../../core/time";
 import type { NewSecret } from "../../generated/api";
 import type { PageProps } from "./page";
+import { FederatedCredentials, RegisteredCertificates } from "./Trust";
 
-export function Secrets({ app, change }: PageProps): JSX.Element {
+export function Secrets(props: PageProps): JSX.Element {
+  return (
+    <div className="stack">
+      <ClientSecrets {...props} />
+      <RegisteredCertificates {...props} />
+      <FederatedCredentials {...props} />
+    </div>
+  );
+}
+
+function ClientSecrets({ app, change }: PageProps): JSX.Element {
   const [made, setMade] = useState<NewSecret | null>(null);
   const now = useNow();
   return (
     <Card
-      title="Certificates & secrets"
+      title="Client secrets"
       actions={
         <Opener label="New client secret">
           {(close) => <AddSecret change={change} close={close} onMade={setMade} />}

@@ -1,4 +1,4 @@
-import { type JSX, useEffect, useRef, useState } from "react";
+import { type JSX, useLayoutEffect, useRef, useState } from "react";
 import { Card, Facts } from "../../components/basics";
 import { Confirm } from "../../components/Dialog";
 import { SelectField, TextField } from "../../components/fields";
@@ -33,7 +33,7 @@ export function Editor({ form, focus, saved, onSaved, onDeleted }: Props): JSX.E
   const atFault = fields.filter(isShown).find(({ key }) => key === action.problem?.subject)?.key;
   const isEdited = Object.keys(edits).length > 0;
 
-  useEffect(() => {
+  useLayoutEffect(() => {
     const input = root.current?.querySelector<HTMLElement>(`[name="${atFault ?? focus}"]`);
     input?.focus();
     input?.scrollIntoView({ block: "center" });

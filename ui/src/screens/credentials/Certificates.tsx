@@ -1,0 +1,139 @@
+import { type JSX, useState } from "react";
+import { Card, Facts } from "../../components/basics";
+import { CodeBlock, CopyButton } from "../../components/copy";
+import { Confirm, Dialog, Opener } from "../../components/Dialog";
+import { FileField, TextField } from "../../components/fields";
+import { Loaded, ProblemNote, Warnings } from "../../components/notes";
+import { useApp } from "../../core/app";
+import { useAction, useQuery } from "../../core/hooks";
+import { call } from "../../core/ipc";
+import { localDate } from "../../core/time";
+import type { CertificateView, Slot, Warning } from "../../generated/api";
+
+export function Certificates(): JSX.Element {
+  const query = useQuery("certificates", {});
+  return (
+    <Loaded query={query} waiting="Reading the certificates">
+      {(views) => (
+        <div className="columns">
+          {views.map((view) => (
+            <Certificate key={view.slot} view={view} />
+          ))}
+        </div>
+      )}
+    </Loaded>
+  );
+}
+
+function Certificate({ view: { slot, app_name, held, upload } }: { view: CertificateView }): JSX.Element {
+  const { go } = useApp();
+  const action = useAction();
+  const [warnings, setWarnings] = useState<Warning[]>([]);
+  const flow = slot === "daemon" ? "client-credentials" : "obo";
+  const primary = (label: string, work: () => Promise<unknown>): JSX.Element => (
+    <button
+      type="button"
+      className="button primary"
+      disabled={action.busy}
+      onClick={() => void action.run(work)}
+    >
+      {label}
+    </button>
+  );
+  return (
+    <Card title={`${app_name}, for ${slot === "daemon" ? "client credentials" : "on-behalf-of"}`}>
+      {held ? (
+        <Facts
+          rows={[
+            ["Subject", held.subject],
+            ["Thumbprint", <code>{held.thumbprint}</code>],
+            ["Expires", localDate(held.expires_at)],
+            [
+              "Registration",
+              held.registered !== null &&
+                (held.registered ? (
+                  <span className="good">Has this certificate</span>
+                ) : (
+                  <span className="bad">Does not have it yet</span>
+                )),
+            ],
+          ]}
+        />
+      ) : (
+        <p className="muted">
+          No certificate yet. Its private key stays among this profile's secrets; Entra gets only the public
+          half.
+        </p>
+      )}
+      {held?.registered === null && <CodeBlock text={upload} label="Commands that upload it" />}
+      <Warnings warnings={warnings} />
+      <ProblemNote problem={action.problem} />
+      <div className="row">
+        {!held &&
+          primary(`Make one for ${app_name}`, () => call("make_certificate", { slot }).then(setWarnings))}
+        {!held && (
+          <Opener label="Import PEM or PFX…">
+            {(close) => <Import slot={slot} close={close} onDone={setWarnings} />}
+          </Opener>
+        )}
+        {held?.registered === false && primary("Upload it", () => call("upload_certificate", { slot }))}
+        {held && (
+          <>
+            <button
+              type="button"
+              className={`button ${held.registered ? "primary" : ""}`}
+              onClick={() => go({ screen: "flows", flow, credential: "certificate" })}
+            >
+              Try it
+            </button>
+            <CopyButton text={held.pem} label="Copy the public half" />
+            <Confirm
+              label="Remove…"
+              title="Remove this certificate?"
+              run={() => call("remove_certificate", { slot }).then(() => setWarnings([]))}
+            >
+              Its private key is deleted from this computer. The registration is not changed.
+            </Confirm>
+          </>
+        )}
+      </div>
+    </Card>
+  );
+}
+
+function Import({
+  slot,
+  close,
+  onDone,
+}: {
+  slot: Slot;
+  close: () => void;
+  onDone: (warnings: Warning[]) => void;
+}): JSX.Element {
+  const [file, setFile] = useState("");
+  const [password, setPassword] = useState("");
+  return (
+    <Dialog
+      title="Import a certificate"
+      onClose={close}
+      submit={{
+        label: "Import",
+        disabled: !file,
+        run: () => call("import_certificate", { slot, file, password }).then(onDone),
+      }}
+    >
+      <FileField
+        label="File"
+        help="A PFX, or a PEM file with both the certificate and its private key."
+        onRead={({ base64 }) => setFile(base64)}
+      />
+      <TextField
+        label="Password"
+        secret
+        value={password}
+        onChange={setPassword}
+        help="Only for a PFX that has one. It is not kept."
+      />
+    </Dialog>
+  );
+}

@@ -1,0 +1,73 @@
+import type { JSX } from "react";
+import { Card, Mark } from "../../components/basics";
+import { Tabs } from "../../components/choosers";
+import { TextField } from "../../components/fields";
+import { Loaded, Note } from "../../components/notes";
+import { useQuery, useRemembered, useSettled } from "../../core/hooks";
+import type { PracticeWorkload, Surroundings } from "../../generated/api";
+
+type Place = "this_computer" | "pasted" | PracticeWorkload;
+
+const PLACES: { value: Place; label: string }[] = [
+  { value: "this_computer", label: "This computer" },
+  { value: "app-service", label: "Practice App Service" },
+  { value: "vm", label: "Practice VM" },
+  { value: "pod", label: "Practice pod" },
+  { value: "pasted", label: "Pasted variables" },
+];
+const STATES = { used: "Used", passed_over: "Passed over", not_reached: "Not reached" };
+
+export function Chain(): JSX.Element {
+  const [place, setPlace] = useRemembered<Place>("chain", "this_computer");
+  const [typed, setTyped] = useRemembered("chain variables", "");
+  const text = useSettled(typed);
+  const surroundings: Surroundings =
+    place === "pasted"
+      ? { kind: place, text }
+      : place === "this_computer"
+        ? { kind: place }
+        : { kind: "practice", workload: place };
+  const query = useQuery("credential_chain", { surroundings });
+  return (
+    <Card title="Which credential would a workload use?">
+      <p className="muted">
+        DefaultAzureCredential and entractl caller take the first source that is set up. Nothing is sent to
+        find out.
+      </p>
+      <Tabs label="Where it runs" value={place} onChange={setPlace} options={PLACES} />
+      {place === "pasted" && (
+        <TextField
+          label="Variables"
+          rows={5}
+          value={typed}
+          onChange={setTyped}
+          placeholder="The output of env, a .env file, or kubectl describe pod"
+        />
+      )}
+      <Loaded query={query} waiting="Looking">
+        {(links) => (
+          <>
+            <table className="checks">
+              <tbody>
+                {links.map(({ name, title, state, reason }) => (
+                  <tr key={name}>
+                    <th scope="row">
+                      <Mark status={state === "used" ? "pass" : "waiting"} /> {title}
+                    </th>
+                    <td className="nowrap">
+                      <span className={`badge ${state === "used" ? "good" : ""}`}>{STATES[state]}</span>
+                    </td>
+                    <td className="anywhere">{reason}</td>
+                  </tr>
+                ))}
+              </tbody>
+            </table>
+            {links.every(({ state }) => state !== "used") && (
+              <Note level="warn" title="No source is set up, so a workload would get no token there." />
+            )}
+          </>
+        )}
+      </Loaded>
+    </Card>
+  );
+}
