@@ -84,7 +84,7 @@ need_test_tools() {
   need_build_tools
   need_packages 'xvfb=has xvfb-run' 'xauth=has xauth' 'webkit2gtk-driver=has WebKitWebDriver' \
     'chromium=has chromium' 'chromium-driver=has chromedriver' 'gnome-keyring=has gnome-keyring-daemon' \
-    'dbus=has dbus-daemon' 'libsecret-tools=has secret-tool' 'iproute2=has ip' 'curl=has curl' \
+    'dbus=has dbus-daemon' 'libsecret-tools=has secret-tool' 'iproute2=has ip' 'curl=has curl' 'openssl=has openssl' \
     'shellcheck=has shellcheck' 'python3-venv=python3 -c "import ensurepip"' 'fonts-dejavu-core=fc-list | grep DejaVu'
   { cargo clippy --version && cargo fmt --version; } >/dev/null 2>&1 || rustup component add clippy rustfmt
   need_python_env python tests/clients/requirements.txt

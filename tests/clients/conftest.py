@@ -1,5 +1,6 @@
 import pytest
 from harness import Cli
+from workloads import Practice
 
 
 @pytest.fixture
@@ -23,3 +24,10 @@ def own_profile(tenant):
         *("--api-client-id", apps["workshop-api"], "--client-id", apps["workshop-client"]),
         *("--daemon-client-id", apps["workshop-daemon"]),
     ]
+
+
+@pytest.fixture(scope="module")
+def practice(tmp_path_factory):
+    cli = Cli(tmp_path_factory.mktemp("practice"))
+    with cli.serving() as info:
+        yield Practice(cli, info)

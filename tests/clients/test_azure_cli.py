@@ -25,7 +25,7 @@ class Terminal:
     def run(self, script):
         command = ["bash", "-euo", "pipefail", "-c", f'eval "$(entractl env)"\n{script}']
         result = subprocess.run(
-            command, env=self.cli.env, capture_output=True, text=True, timeout=PATIENCE, check=False
+            command, env=self.cli.env, cwd=self.user_home, capture_output=True, text=True, timeout=PATIENCE, check=False
         )
         assert result.returncode == 0, f"{script}\n{result.stderr}"
         return result.stdout
@@ -130,3 +130,41 @@ def test_a_real_profile_borrows_the_azure_clis_sign_in(terminal):
     ]
     terminal.run("entractl teardown --profile 'my own' --yes")
     assert terminal.json("az ad app list --display-name workshop-api") == []
+
+
+def follow(terminal, checklist):
+    """Runs the commands of the first step that fails, until all pass. Returns the steps that were done."""
+    done = []
+    while step := next((step for step in terminal.check(checklist)["steps"] if step["status"] != "pass"), None):
+        assert step["status"] == "fail" and step["id"] not in done, step
+        terminal.run(step["commands"]["az"])
+        done.append(step["id"])
+    return done
+
+
+def test_the_printed_commands_set_up_every_credential_without_a_secret(terminal):
+    assert follow(terminal, "m2m-identity")[3:] == ["managed-identity", "assign-identity-role"]
+    assert follow(terminal, "federation") == ["register-workload", "federated-credential", "assign-workload-role"]
+    terminal.cli.run("profile", "set", "--daemon-credential", "certificate")
+    assert follow(terminal, "m2m") == ["workload-identity", "assign-role"]
+
+    identity = terminal.json("az identity show --resource-group workshop --name workshop-identity")
+    terminal.cli.run("profile", "set", "--workload-client-id", identity["clientId"])
+    assert follow(terminal, "federation") == ["federated-credential"]
+
+    claims = terminal.json("""eval "$(entractl env --as pod)"
+        az login --service-principal --tenant "$AZURE_TENANT_ID" --username "$AZURE_CLIENT_ID" --allow-no-subscriptions \\
+          --federated-token "$(cat "$AZURE_FEDERATED_TOKEN_FILE")" --output none
+        token=$(az account get-access-token --scope "$API_SCOPE" --query accessToken -o tsv)
+        curl -fsS -H "Authorization: Bearer $token" "$API_ENDPOINT"
+    """)["claims"]
+    assert (claims["azpacr"], claims["roles"]) == ("2", ["Svc.Invoke"])
+    report = terminal.json("AZURE_TOKEN_CREDENTIALS=dev entractl caller --once --json")
+    assert (report["chain"][3]["state"], report["token"]["claims"]["azp"]) == ("used", claims["azp"])
+
+
+def test_generated_commands_make_an_identity_that_the_pod_can_use(terminal):
+    terminal.cli.run("provision", "m2m", "--yes")
+    files = terminal.cli.json("federation", "generate", "self-hosted")["files"]
+    client_id = terminal.run(files[2]["text"]).strip()
+    assert terminal.cli.json("token", "federated", "--client", client_id)["claims"]["azp"] == client_id

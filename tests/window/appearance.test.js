@@ -16,6 +16,11 @@ const PLACES = [
   ["Directory", ["workshop-api", "API permissions"], "Revoke admin consent"],
   ["Directory", ["Enterprise applications", "workshop-api"], "Assignment required"],
   ["Directory", ["Users and groups"], "No groups"],
+  ["Directory", ["Workloads"], "The second tenant"],
+  ["Credentials", ["Compare"], "Usual fault"],
+  ["Credentials", ["Credential chain", "Practice pod"], "Not reached"],
+  ["Federation", ["Match"], "matches the token exactly"],
+  ["Federation", ["Generate"], "kind: ServiceAccount"],
   ["Profiles", [], "Daemon scope"],
 ];
 

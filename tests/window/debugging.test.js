@@ -61,7 +61,7 @@ test("a lab fails for real, gives hints one at a time, and ends when the learner
   await app.seeNo("my own app");
   await app.click("workshop-client", "Authentication", "Add redirect URI", "Add");
   await app.click("Back to the lab", "Try again");
-  await app.see(/1 of 16 solved.*Solved. Your own directory is back.*200 OK/);
+  await app.see(/1 of \d+ solved.*Solved. Your own directory is back.*200 OK/);
   await app.go("Directory");
   await app.see("my own app");
 });

@@ -151,6 +151,10 @@ export class Window {
     return this.act("input, textarea", label, (_, field) => this.run(paste, field, text));
   }
 
+  upload(label, file) {
+    return this.act("input", label, (path) => this.send("POST", `${path}/value`, { text: file }));
+  }
+
   choose(label, option) {
     const pick = (select, option) => {
       select.value = [...select.options].find(({ text }) => text.startsWith(option)).value;
