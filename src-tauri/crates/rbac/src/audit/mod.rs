@@ -1,0 +1,113 @@
+//! What is too wide, shared or secret in a subscription's exports.
+
+mod assignments;
+mod credentials;
+mod workloads;
+
+use serde::Serialize;
+use ts_rs::TS;
+
+use crate::{Export, Result, Roles, invalid, read};
+
+const COLUMNS: [&str; 5] = ["id", "risk", "subject", "message", "fix"];
+
+#[derive(Debug, Default)]
+pub struct Exports {
+    pub assignments: Vec<Export>,
+    pub roles: Vec<Export>,
+    pub function_apps: Vec<Export>,
+    /// Each holds one app's settings.
+    pub settings: Vec<Export>,
+    pub apps: Vec<Export>,
+}
+
+#[derive(Clone, Debug, Default, Serialize, TS)]
+pub struct Audit {
+    /// The highest risk first.
+    pub findings: Vec<AuditFinding>,
+    /// Such as "12 role assignments".
+    pub read: Vec<String>,
+    /// What could not be judged.
+    pub notes: Vec<String>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, TS)]
+pub struct AuditFinding {
+    pub risk: Risk,
+    pub id: &'static str,
+    pub subject: String,
+    pub message: String,
+    pub fix: &'static str,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, TS)]
+#[serde(rename_all = "snake_case")]
+pub enum Risk {
+    High,
+    Medium,
+}
+
+impl Audit {
+    /// `now` is in seconds since 1970.
+    pub fn of(exports: &Exports, now: i64) -> Result<Self> {
+        let Exports { assignments, roles: definitions, function_apps, settings, apps } = exports;
+        if [assignments, function_apps, settings, apps].iter().all(|files| files.is_empty()) {
+            return Err(invalid(
+                "There is nothing to audit.",
+                "Give an export of role assignments, Function Apps, app settings or app registrations.",
+            ));
+        }
+        let (mut audit, mut roles) = (Self::default(), Roles::default());
+        for export in definitions {
+            read::roles(export)?.into_iter().for_each(|role| roles.add(role));
+        }
+        audit.add_assignments(assignments, &roles)?;
+        audit.add_function_apps(function_apps)?;
+        audit.add_settings(settings)?;
+        audit.add_registrations(apps, now)?;
+        // An inherited assignment is in the export of each subscription below it.
+        audit.findings.sort();
+        audit.findings.dedup();
+        Ok(audit)
+    }
+
+    /// For a spreadsheet: UTF-8 with its mark, and no cell that could be taken for a formula.
+    pub fn csv(&self) -> String {
+        let as_text = |cell: &str| {
+            let is_formula = cell.starts_with(['\t', '\r', '\n'])
+                || cell.trim_start().starts_with(['=', '+', '-', '@', '＝', '＋', '－', '＠']);
+            // A spreadsheet that splits at semicolons would start a new cell after each.
+            let cell = cell.split_inclusive(';').enumerate().map(|(at, part)| {
+                let is_guarded =
+                    if at == 0 { is_formula } else { part.trim_start().starts_with(['=', '+', '-', '@', '"']) };
+                format!("{}{part}", if is_guarded { "'" } else { "" })
+            });
+            cell.collect::<String>()
+        };
+        let mut writer =
+            csv::WriterBuilder::new().terminator(csv::Terminator::CRLF).from_writer("\u{feff}".as_bytes().to_vec());
+        let rows = self.findings.iter().map(|one| {
+            [one.id, if one.risk == Risk::High { "high" } else { "medium" }, &one.subject, &one.message, one.fix]
+        });
+        for row in [COLUMNS].into_iter().chain(rows) {
+            // Writing to memory does not fail.
+            writer.write_record(row.map(as_text)).ok();
+        }
+        String::from_utf8_lossy(&writer.into_inner().unwrap_or_default()).into_owned()
+    }
+
+    /// Whether a file that starts so was written by [`Audit::csv`].
+    pub fn is_report(start: &[u8]) -> bool {
+        start.starts_with(format!("\u{feff}{}\r\n", COLUMNS.join(",")).as_bytes())
+    }
+
+    fn find(&mut self, risk: Risk, id: &'static str, subject: &str, message: String, fix: &'static str) {
+        self.findings.push(AuditFinding { risk, id, subject: subject.to_owned(), message, fix });
+    }
+
+    fn count(&mut self, exports: &[Export], count: usize, noun: &str) {
+        if !exports.is_empty() {
+            self.read.push(format!("{count} {noun}{}", if count == 1 { "" } else { "s" }));
+        }
+    }
+}

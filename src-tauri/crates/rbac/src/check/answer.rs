@@ -1,0 +1,180 @@
+//! The verdict, with what decides it placed on the scope tree.
+
+use std::collections::BTreeSet;
+
+use serde::Serialize;
+use ts_rs::TS;
+
+use super::weigh::Case;
+use crate::{Level, Scope, some_of};
+
+const MOST_ELSEWHERE: usize = 10;
+
+#[derive(Clone, Debug, Serialize, TS)]
+pub struct Answer {
+    /// Null where it depends on something that is not known.
+    pub allowed: Option<bool>,
+    pub because: String,
+    /// What could make Azure answer otherwise.
+    pub notes: Vec<String>,
+    /// From the root down to the scope in question.
+    pub tree: Vec<ScopeNode>,
+    /// Assignments that would allow it, on scopes that do not hold this one.
+    pub elsewhere: Vec<Bearing>,
+}
+
+#[derive(Clone, Debug, Serialize, TS)]
+pub struct ScopeNode {
+    pub scope: String,
+    pub level: Level,
+    pub name: String,
+    /// False for a management group that may or may not be above.
+    pub certain: bool,
+    pub bearings: Vec<Bearing>,
+}
+
+/// What one of the principal's assignments says about the action.
+#[derive(Clone, Debug, Serialize, TS)]
+pub struct Bearing {
+    /// Its ID, or a deny assignment's name.
+    pub assignment: String,
+    pub role: String,
+    pub scope: String,
+    pub through_group: Option<String>,
+    pub effect: Effect,
+    pub pattern: Option<String>,
+    /// It follows the role's name in a sentence.
+    pub why: String,
+    pub decides: bool,
+    #[serde(skip)]
+    #[ts(skip)]
+    pub(super) place: Scope,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, TS)]
+#[serde(rename_all = "snake_case")]
+pub enum Effect {
+    Denies,
+    MayDeny,
+    Allows,
+    MayAllow,
+    /// NotActions takes the action out of this role. Another role can still allow it.
+    Excludes,
+    Silent,
+}
+
+impl Bearing {
+    pub(super) fn at(scope: &Scope) -> Self {
+        let (assignment, role, why) = Default::default();
+        let (place, scope) = (scope.clone(), scope.as_str().to_owned());
+        Self {
+            assignment,
+            role,
+            scope,
+            through_group: None,
+            effect: Effect::Silent,
+            pattern: None,
+            why,
+            decides: false,
+            place,
+        }
+    }
+
+    fn sentence(&self) -> String {
+        let through =
+            self.through_group.as_ref().map(|group| format!(", held through the group {group},")).unwrap_or_default();
+        format!("{} on {}{through} {}.", self.role, self.place.described(), self.why)
+    }
+}
+
+impl Answer {
+    pub(super) fn to(case: &Case) -> Self {
+        let held = case.access.assignments.iter().filter(|one| case.holds(one)).map(|one| case.weigh(one));
+        let (mut here, mut elsewhere): (Vec<_>, Vec<_>) =
+            held.partition(|one| case.is_under(&one.place) != Some(false));
+        let holds_any = !here.is_empty() || !elsewhere.is_empty();
+        here.extend(case.access.denies.iter().filter_map(|deny| case.weigh_deny(deny)));
+        elsewhere.retain(|one| one.pattern.is_some() && matches!(one.effect, Effect::Allows | Effect::MayAllow));
+        elsewhere.truncate(MOST_ELSEWHERE);
+
+        // Of several, the narrowest.
+        let with = |effect| {
+            (0..here.len())
+                .filter(|&at| here[at].effect == effect)
+                .max_by_key(|&at| (here[at].place.level(), here[at].scope.len()))
+        };
+        let grant = with(Effect::Allows).or(with(Effect::MayAllow));
+        let (allowed, deciding) = match (with(Effect::Denies), with(Effect::MayDeny), grant) {
+            (Some(deny), ..) => (Some(false), Some(deny)),
+            (None, Some(deny), Some(_)) => (None, Some(deny)),
+            (None, None, Some(grant)) => ((here[grant].effect == Effect::Allows).then_some(true), Some(grant)),
+            (None, _, None) => (Some(false), with(Effect::Excludes)),
+        };
+        let because = match deciding.map(|at| &here[at]) {
+            Some(one) if matches!(one.effect, Effect::Denies | Effect::MayDeny) => {
+                format!("{} A deny assignment wins over every role.", one.sentence())
+            }
+            Some(one) if one.effect == Effect::Excludes => format!("{} No other role allows it.", one.sentence()),
+            Some(one) => one.sentence(),
+            None => without_a_grant(&here, &elsewhere, holds_any),
+        };
+        deciding.into_iter().for_each(|at| here[at].decides = true);
+        let notes = [
+            case.access.roles.plane_warning(case.plane, case.action),
+            grant.is_none().then(|| unknown_groups(case)).flatten(),
+        ];
+        Self { allowed, because, notes: notes.into_iter().flatten().collect(), tree: tree(case, here), elsewhere }
+    }
+}
+
+fn without_a_grant(here: &[Bearing], elsewhere: &[Bearing], holds_any: bool) -> String {
+    let silent = here.iter().filter(|one| one.effect == Effect::Silent).take(3).map(Bearing::sentence);
+    let misplaced = elsewhere.first().map(|one| {
+        format!(
+            "{} would allow it, but is assigned on {}, which does not hold this scope.",
+            one.role,
+            one.place.described()
+        )
+    });
+    match silent.chain(misplaced).collect::<Vec<_>>().join(" ") {
+        _ if !holds_any => {
+            "No assignment names this principal. Assignments use the object ID, not an app's client ID.".to_owned()
+        }
+        reasons if reasons.is_empty() => "The principal has no role on this scope or above it.".to_owned(),
+        reasons => format!("No role allows it. {reasons}"),
+    }
+}
+
+fn unknown_groups(case: &Case) -> Option<String> {
+    let to_groups = case.access.assignments.iter().filter(|one| !case.knows_groups && one.is_to("Group"));
+    let allowing = to_groups.filter(|one| {
+        case.is_under(&one.scope) != Some(false) && matches!(case.weigh(one).effect, Effect::Allows | Effect::MayAllow)
+    });
+    let names: BTreeSet<String> = allowing.map(|one| one.holder().to_owned()).collect();
+    (!names.is_empty()).then(|| {
+        format!("The principal's groups were not given. It may be allowed as a member of: {}.", some_of(&names))
+    })
+}
+
+fn tree(case: &Case, bearings: Vec<Bearing>) -> Vec<ScopeNode> {
+    let mut scopes = [case.above.clone(), case.scope.lineage()].concat();
+    for bearing in &bearings {
+        if !scopes.contains(&bearing.place) {
+            scopes.insert(0, bearing.place.clone());
+        }
+    }
+    // The sort is stable, so management groups keep their order.
+    scopes.sort_by_key(|scope| match scope.level() {
+        Level::Root => 0,
+        Level::ManagementGroup => 1,
+        _ => scope.key().len(),
+    });
+    let node = |scope: &Scope| ScopeNode {
+        scope: scope.as_str().to_owned(),
+        level: scope.level(),
+        name: scope.name().to_owned(),
+        certain: case.is_under(scope).is_some(),
+        bearings: bearings.iter().filter(|one| one.place == *scope).cloned().collect(),
+    };
+    scopes.iter().map(node).collect()
+}

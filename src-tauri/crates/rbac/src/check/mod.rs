@@ -1,0 +1,132 @@
+//! "May this principal do this, here?"
+
+mod answer;
+mod weigh;
+
+use std::collections::{BTreeSet, HashMap};
+
+use serde::Deserialize;
+use ts_rs::TS;
+
+use crate::read::{self, Deny};
+use crate::{Assignment, Export, Plane, Result, Roles, Scope, invalid, role, some_of};
+pub use answer::{Answer, Bearing, Effect, ScopeNode};
+use weigh::Case;
+
+#[derive(Clone, Debug, Deserialize, TS)]
+pub struct Question {
+    /// An object ID, or a name that the assignments have.
+    pub principal: String,
+    pub plane: Plane,
+    pub action: String,
+    pub scope: String,
+    /// The IDs of groups that the principal is known to be in.
+    #[serde(default)]
+    pub member_of: Vec<String>,
+}
+
+/// All that decides access.
+#[derive(Debug, Default)]
+pub struct Access {
+    pub roles: Roles,
+    pub assignments: Vec<Assignment>,
+    denies: Vec<Deny>,
+    /// Groups by member; the key `None` stands for whoever is asked about. Without any, membership is unknown.
+    groups: Option<HashMap<Option<String>, Vec<String>>>,
+    /// The management group above each subscription or management group.
+    parents: HashMap<String, Scope>,
+}
+
+impl Access {
+    pub fn add_assignments(&mut self, export: &Export) -> Result<()> {
+        let (assignments, denies) = read::assignments(export)?;
+        self.assignments.extend(assignments);
+        self.denies.extend(denies);
+        Ok(())
+    }
+
+    pub fn add_roles(&mut self, export: &Export) -> Result<()> {
+        read::roles(export).map(|roles| roles.into_iter().for_each(|role| self.roles.add(role)))
+    }
+
+    pub fn add_denies(&mut self, export: &Export) -> Result<()> {
+        read::denies(export).map(|denies| self.denies.extend(denies))
+    }
+
+    pub fn add_groups(&mut self, export: &Export) -> Result<()> {
+        read::memberships(export).map(|pairs| self.add_memberships(pairs))
+    }
+
+    /// Pairs of member and group, in lower case. From here on, a principal is in no other group.
+    pub fn add_memberships(&mut self, pairs: impl IntoIterator<Item = (Option<String>, String)>) {
+        let groups = self.groups.get_or_insert_default();
+        pairs.into_iter().for_each(|(member, group)| groups.entry(member).or_default().push(group));
+    }
+
+    pub fn add_management_groups(&mut self, export: &Export) -> Result<()> {
+        let pairs = read::management_groups(export)?;
+        self.parents.extend(pairs.into_iter().map(|(child, parent)| (child.key().to_owned(), parent)));
+        Ok(())
+    }
+
+    pub fn check(&self, question: &Question) -> Result<Answer> {
+        let (scope, principal) = (Scope::parse(&question.scope)?, self.resolve(&question.principal)?);
+        let case = Case {
+            access: self,
+            plane: question.plane,
+            action: role::action(&question.action)?,
+            groups: self.groups_of(&principal, &question.member_of),
+            knows_groups: self.groups.is_some() || !question.member_of.is_empty(),
+            above: self.management_groups_above(&scope),
+            principal,
+            scope,
+        };
+        Ok(Answer::to(&case))
+    }
+
+    /// The object ID that `given` is, or that it names.
+    fn resolve(&self, given: &str) -> Result<String> {
+        let given = given.trim().trim_matches(['{', '}']).to_lowercase();
+        if given.is_empty() {
+            return Err(invalid("No principal was given.", "Give its object ID, or its name in the assignments."));
+        }
+        let named = self.assignments.iter().filter(|one| one.principal_name.to_lowercase() == given);
+        let ids: BTreeSet<&String> = named.map(|one| &one.principal_id).filter(|id| !id.is_empty()).collect();
+        match ids.first() {
+            _ if self.assignments.iter().any(|one| one.principal_id == given) => Ok(given),
+            Some(_) if ids.len() > 1 => Err(invalid(
+                format!("{} principals are named “{given}”.", ids.len()),
+                format!("Give one of their object IDs: {}.", some_of(ids)),
+            )),
+            Some(&id) => Ok(id.clone()),
+            None => Ok(given),
+        }
+    }
+
+    /// Groups may be nested, and in a circle.
+    fn groups_of(&self, principal: &str, stated: &[String]) -> BTreeSet<String> {
+        let direct = |member: Option<String>| {
+            self.groups.as_ref().and_then(|groups| groups.get(&member)).cloned().unwrap_or_default()
+        };
+        let stated = stated.iter().map(|id| id.trim().to_lowercase()).collect();
+        let (mut found, mut next) =
+            (BTreeSet::new(), [stated, direct(None), direct(Some(principal.to_owned()))].concat());
+        while let Some(group) = next.pop() {
+            if found.insert(group.clone()) {
+                next.extend(direct(Some(group)));
+            }
+        }
+        found
+    }
+
+    /// The known ones, from the top down.
+    fn management_groups_above(&self, scope: &Scope) -> Vec<Scope> {
+        let mut above: Vec<Scope> = Vec::new();
+        let mut next = scope.lineage().get(1).and_then(|top| self.parents.get(top.key()));
+        while let Some(group) = next.filter(|group| !above.contains(group)) {
+            above.insert(0, group.clone());
+            next = self.parents.get(group.key());
+        }
+        above
+    }
+}

@@ -1,0 +1,39 @@
+//! Azure roles: who may do what, and where. It reads what the Azure CLI and PowerShell export.
+
+mod audit;
+mod check;
+mod propose;
+mod read;
+mod role;
+mod scope;
+pub mod sql;
+
+pub use audit::{Audit, AuditFinding, Exports, Risk};
+pub use check::{Access, Answer, Bearing, Effect, Question, ScopeNode};
+pub use propose::{Needs, Proposal, ProposedRole};
+pub use read::{Assignment, Export, LARGEST_EXPORT};
+pub use role::{Plane, Role, RolePermission, Roles, matches};
+pub use scope::{Level, Scope};
+
+/// Input that cannot be used: the cause, and the next step.
+#[derive(Debug, PartialEq, thiserror::Error)]
+#[error("{message} {fix}")]
+pub struct Invalid {
+    pub message: String,
+    pub fix: String,
+}
+
+pub type Result<T> = std::result::Result<T, Invalid>;
+
+fn invalid(message: impl Into<String>, fix: impl Into<String>) -> Invalid {
+    Invalid { message: message.into(), fix: fix.into() }
+}
+
+/// The first few of `names`, and how many more there are.
+fn some_of<'a>(names: impl IntoIterator<Item = &'a String>) -> String {
+    let names: Vec<&str> = names.into_iter().map(String::as_str).collect();
+    match names.split_at(names.len().min(5)) {
+        (all, []) => all.join(", "),
+        (first, rest) => format!("{} and {} more", first.join(", "), rest.len()),
+    }
+}

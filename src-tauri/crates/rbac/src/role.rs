@@ -1,0 +1,184 @@
+//! Role definitions, and what each allows.
+
+use std::collections::HashMap;
+use std::sync::LazyLock;
+
+use serde::{Deserialize, Serialize};
+use ts_rs::TS;
+use wildmatch::WildMatchPattern;
+
+use crate::{Result, invalid};
+
+/// Managing a resource, or using what is in it. No pattern reaches from one to the other.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, TS)]
+#[serde(rename_all = "snake_case")]
+pub enum Plane {
+    Control,
+    Data,
+}
+
+#[derive(Clone, Debug, Serialize, TS)]
+pub struct Role {
+    pub name: String,
+    /// Empty for a role that has not been created yet.
+    pub id: String,
+    pub custom: bool,
+    pub permissions: Vec<RolePermission>,
+}
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize, TS)]
+#[serde(default)]
+pub struct RolePermission {
+    pub actions: Vec<String>,
+    pub not_actions: Vec<String>,
+    pub data_actions: Vec<String>,
+    pub not_data_actions: Vec<String>,
+    pub condition: Option<String>,
+}
+
+/// What a list of permissions says about one action.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Cover<'a> {
+    Covered {
+        pattern: &'a str,
+        has_condition: bool,
+    },
+    /// By this pattern of NotActions or NotDataActions.
+    Excluded(&'a str),
+    Silent,
+}
+
+/// The built-in roles, and those of the user's export.
+#[derive(Clone, Debug)]
+pub struct Roles {
+    all: Vec<Role>,
+    /// By ID and by name, in lower case.
+    positions: HashMap<String, usize>,
+}
+
+static BUILT_IN: LazyLock<Roles> = LazyLock::new(|| {
+    #[derive(Deserialize)]
+    struct Written {
+        name: String,
+        id: String,
+        #[serde(flatten)]
+        permission: RolePermission,
+    }
+    let table: HashMap<String, Vec<Written>> = toml::from_str(include_str!("../content/roles.toml"))
+        .unwrap_or_else(|error| panic!("content/roles.toml: {error}"));
+    let mut roles = Roles { all: Vec::new(), positions: HashMap::new() };
+    for Written { name, id, permission } in table.into_values().flatten() {
+        roles.add(Role { name, id, custom: false, permissions: vec![permission] });
+    }
+    roles
+});
+
+/// Whether an action fits a pattern, in which only `*` is special and spans slashes.
+pub fn matches(pattern: &str, action: &str) -> bool {
+    WildMatchPattern::<'*', '\0'>::new(&pattern.to_lowercase()).matches(&action.to_lowercase())
+}
+
+/// One action, as it may be asked about.
+pub(crate) fn action(text: &str) -> Result<&str> {
+    let action = text.trim();
+    let is_whole = action.contains('/') && !action.split('/').any(str::is_empty);
+    if !is_whole || action.len() > 1024 || action.contains(|c: char| c == '*' || c.is_whitespace() || c.is_control()) {
+        return Err(invalid(
+            format!("“{action:.200}” is not one action."),
+            "Give a whole name without *, such as Microsoft.Storage/storageAccounts/read. Azure's 403 names the one that it wanted.",
+        ));
+    }
+    Ok(action)
+}
+
+impl Plane {
+    /// The names of a role's two lists for this plane.
+    pub(crate) fn lists(self) -> [&'static str; 2] {
+        match self {
+            Self::Control => ["Actions", "NotActions"],
+            Self::Data => ["DataActions", "NotDataActions"],
+        }
+    }
+
+    pub(crate) fn other(self) -> Self {
+        if self == Self::Data { Self::Control } else { Self::Data }
+    }
+}
+
+impl RolePermission {
+    /// What it lists for `plane`, and what it takes out again.
+    pub(crate) fn on(&self, plane: Plane) -> (&[String], &[String]) {
+        match plane {
+            Plane::Control => (&self.actions, &self.not_actions),
+            Plane::Data => (&self.data_actions, &self.not_data_actions),
+        }
+    }
+}
+
+/// Each permission stands by itself: one's NotActions takes nothing from another.
+pub(crate) fn cover<'a>(permissions: &'a [RolePermission], plane: Plane, action: &str) -> Cover<'a> {
+    let of = |permission: &'a RolePermission| {
+        let (listed, taken_out) = permission.on(plane);
+        let fitting = |patterns: &'a [String]| patterns.iter().find(|pattern| matches(pattern, action));
+        match (fitting(listed), fitting(taken_out)) {
+            (Some(pattern), None) => Cover::Covered { pattern, has_condition: permission.condition.is_some() },
+            (Some(_), Some(pattern)) => Cover::Excluded(pattern),
+            (None, _) => Cover::Silent,
+        }
+    };
+    let strength = |cover: &Cover| match cover {
+        Cover::Covered { has_condition, .. } => 3 - u8::from(*has_condition),
+        Cover::Excluded(_) => 1,
+        Cover::Silent => 0,
+    };
+    permissions.iter().map(of).max_by_key(strength).unwrap_or(Cover::Silent)
+}
+
+impl Role {
+    pub(crate) fn allows(&self, plane: Plane, action: &str) -> bool {
+        matches!(cover(&self.permissions, plane, action), Cover::Covered { has_condition: false, .. })
+    }
+
+    pub(crate) fn patterns(&self, plane: Plane) -> impl Iterator<Item = &String> {
+        self.permissions.iter().flat_map(move |permission| permission.on(plane).0)
+    }
+}
+
+impl Roles {
+    pub fn built_in() -> &'static Self {
+        &BUILT_IN
+    }
+
+    pub fn all(&self) -> &[Role] {
+        &self.all
+    }
+
+    /// By its GUID or its name.
+    pub fn find(&self, key: &str) -> Option<&Role> {
+        self.positions.get(&key.to_lowercase()).map(|&at| &self.all[at])
+    }
+
+    /// It takes the place of a role with the same ID or name.
+    pub(crate) fn add(&mut self, role: Role) {
+        let keys = [&role.id, &role.name].map(|key| key.to_lowercase());
+        let at = keys.iter().find_map(|key| self.positions.get(key).copied()).unwrap_or(self.all.len());
+        self.positions.extend(keys.into_iter().filter(|key| !key.is_empty()).map(|key| (key, at)));
+        self.all.splice(at..self.all.len().min(at + 1), [role]);
+    }
+
+    /// A warning if the roles spell `action` out on the other plane only.
+    pub(crate) fn plane_warning(&self, plane: Plane, action: &str) -> Option<String> {
+        let lists = |plane| {
+            self.all.iter().flat_map(|role| role.patterns(plane)).any(|pattern| pattern.eq_ignore_ascii_case(action))
+        };
+        let kind = if plane == Plane::Data { "an action, not a data action" } else { "a data action" };
+        (lists(plane.other()) && !lists(plane))
+            .then(|| format!("{action} is {kind}. Ask about it as that: Azure does."))
+    }
+}
+
+impl Default for Roles {
+    fn default() -> Self {
+        BUILT_IN.clone()
+    }
+}

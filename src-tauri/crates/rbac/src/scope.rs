@@ -1,0 +1,120 @@
+//! A place in Azure's tree. Scopes compare by whole segments, and without letter case.
+
+use serde::Serialize;
+use ts_rs::TS;
+
+use crate::{Result, invalid};
+
+const LONGEST: usize = 4096;
+
+#[derive(Clone, Debug)]
+pub struct Scope {
+    written: String,
+    lower: String,
+}
+
+/// From the widest to the narrowest.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, TS)]
+#[serde(rename_all = "snake_case")]
+pub enum Level {
+    Root,
+    ManagementGroup,
+    Subscription,
+    ResourceGroup,
+    Resource,
+}
+
+impl Level {
+    pub fn noun(self) -> &'static str {
+        match self {
+            Self::Root => "root",
+            Self::ManagementGroup => "management group",
+            Self::Subscription => "subscription",
+            Self::ResourceGroup => "resource group",
+            Self::Resource => "resource",
+        }
+    }
+}
+
+impl Scope {
+    pub fn parse(text: &str) -> Result<Self> {
+        let segments: Vec<&str> = text.trim().split('/').filter(|segment| !segment.is_empty()).collect();
+        let is_path = match segments[..] {
+            [] => text.contains('/'),
+            [first, _, ..] => ["subscriptions", "providers"].iter().any(|known| known.eq_ignore_ascii_case(first)),
+            [_] => false,
+        };
+        if !is_path || text.len() > LONGEST || segments.iter().any(|segment| [".", ".."].contains(segment)) {
+            return Err(invalid(
+                format!("“{text:.200}” is not a scope."),
+                "Give a resource ID such as /subscriptions/<ID>/resourceGroups/<name>. In Git Bash, set MSYS_NO_PATHCONV=1.",
+            ));
+        }
+        Ok(Self::of(&segments))
+    }
+
+    fn of(segments: &[&str]) -> Self {
+        let written = format!("/{}", segments.join("/"));
+        Self { lower: written.to_lowercase(), written }
+    }
+
+    pub fn as_str(&self) -> &str {
+        &self.written
+    }
+
+    /// The same for two spellings of one scope.
+    pub(crate) fn key(&self) -> &str {
+        &self.lower
+    }
+
+    pub fn level(&self) -> Level {
+        match segments(&self.lower)[..] {
+            [] => Level::Root,
+            ["providers", "microsoft.management", "managementgroups", _] => Level::ManagementGroup,
+            ["subscriptions", _] => Level::Subscription,
+            ["subscriptions", _, "resourcegroups", _] => Level::ResourceGroup,
+            _ => Level::Resource,
+        }
+    }
+
+    /// The last segment.
+    pub fn name(&self) -> &str {
+        segments(&self.written).pop().unwrap_or("/")
+    }
+
+    /// Such as "the resource group shop".
+    pub fn described(&self) -> String {
+        match self.level() {
+            Level::Root => "the root scope".to_owned(),
+            level => format!("the {} {}", level.noun(), self.name()),
+        }
+    }
+
+    /// Whether `other` is this scope or lies below it, as far as the paths show. They do not show management groups.
+    pub fn contains(&self, other: &Self) -> bool {
+        self.lower == "/"
+            || other.lower.strip_prefix(&self.lower).is_some_and(|rest| rest.is_empty() || rest.starts_with('/'))
+    }
+
+    /// The root, then each level of the path down to this scope.
+    pub(crate) fn lineage(&self) -> Vec<Self> {
+        let all = segments(&self.written);
+        let ends = (0..all.len()).step_by(2).filter(|&end| end == 0 || !all[end - 2].eq_ignore_ascii_case("providers"));
+        ends.chain([all.len()]).map(|end| Self::of(&all[..end])).collect()
+    }
+
+    /// The narrowest scope that holds both.
+    pub(crate) fn shared_with(&self, other: &Self) -> Self {
+        self.lineage().into_iter().rfind(|above| above.contains(other)).unwrap_or_else(|| Self::of(&[]))
+    }
+}
+
+impl PartialEq for Scope {
+    fn eq(&self, other: &Self) -> bool {
+        self.lower == other.lower
+    }
+}
+
+fn segments(path: &str) -> Vec<&str> {
+    path.split('/').filter(|segment| !segment.is_empty()).collect()
+}
