@@ -6,8 +6,8 @@ use serde::{Deserialize, Serialize};
 
 use uuid::Uuid;
 
-use crate::directory::{Application, DOMAIN, Directory, HOST, ManagedIdentity, Objects};
-use crate::state::State;
+use crate::directory::{Application, BLOBS, DOMAIN, Directory, HOST, ManagedIdentity, Objects, SECRET};
+use crate::state::{Hosts, State};
 
 /// What a program needs in order to use a running practice tenant.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -23,6 +23,8 @@ pub struct Info {
     pub arm_url: String,
     /// Sign-in names: Alice, Bob, then the administrator.
     pub users: Vec<String>,
+    /// Their object IDs.
+    pub user_ids: Vec<String>,
     /// The registrations whose display name starts with `workshop-`.
     pub apps: BTreeMap<String, AppInfo>,
     /// Seconds by which the tenant's clock is ahead of the computer's.
@@ -33,6 +35,25 @@ pub struct Info {
     pub managed_identity: ManagedIdentityInfo,
     pub workload_identity: WorkloadInfo,
     pub partner: PartnerInfo,
+    pub azure: AzureInfo,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct AzureInfo {
+    pub subscription_id: String,
+    /// Where a role can be assigned.
+    pub scopes: Vec<String>,
+    pub vault_url: String,
+    pub storage_url: String,
+    pub secret: AzureItem,
+    pub blob: AzureItem,
+}
+
+/// Something to read, and the scope that reading it is judged on.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct AzureItem {
+    pub url: String,
+    pub scope: String,
 }
 
 #[derive(Clone, Serialize, Deserialize)]
@@ -74,6 +95,7 @@ pub struct WorkloadInfo {
 pub struct PartnerInfo {
     pub tenant_id: String,
     pub domain: String,
+    pub subscription_id: String,
     /// The registrations whose display name starts with `partner-`.
     pub apps: BTreeMap<String, AppInfo>,
 }
@@ -115,7 +137,7 @@ impl Info {
         let Objects { policy, kept, cluster, identities, .. } = directory.objects();
         let apps = |directory: &Directory, prefix: &str| -> BTreeMap<String, AppInfo> {
             let entry = |app: &Application| {
-                let client_secret = state.samples.secret_of(app.app_id).map(str::to_owned);
+                let client_secret = state.samples.secret_of(app.app_id);
                 (app.display_name.clone(), AppInfo { client_id: app.app_id.to_string(), client_secret })
             };
             directory.applications_named(prefix).map(entry).collect()
@@ -129,6 +151,7 @@ impl Info {
         let partner = |partner: &Directory| PartnerInfo {
             tenant_id: partner.tenant_id().to_string(),
             domain: partner.domain.to_owned(),
+            subscription_id: partner.objects().subscription_id().to_string(),
             apps: apps(partner, "partner-"),
         };
         Self {
@@ -139,6 +162,7 @@ impl Info {
             ca_file: state.ca_file.clone(),
             graph_url: state.hosts.graph.clone(),
             users: directory.users().iter().map(|user| user.user_principal_name.clone()).collect(),
+            user_ids: directory.users().iter().map(|user| user.id.to_string()).collect(),
             apps: apps(&directory, "workshop-"),
             clock_offset: state.clock.offset(),
             arm_url: state.hosts.resource_manager.clone(),
@@ -167,6 +191,24 @@ impl Info {
                 key_published: cluster.published_keys.contains(&cluster.signing_key),
             },
             partner: directory.partner.as_deref().map(partner).unwrap_or_default(),
+            azure: AzureInfo::of(&state.hosts, directory.objects()),
+        }
+    }
+}
+
+impl AzureInfo {
+    fn of(hosts: &Hosts, objects: &Objects) -> Self {
+        let (container, blob, _) = BLOBS[0];
+        Self {
+            subscription_id: objects.subscription_id().to_string(),
+            scopes: objects.scopes(),
+            vault_url: hosts.https.clone(),
+            storage_url: hosts.storage.clone(),
+            secret: AzureItem { url: format!("{}/secrets/{SECRET}", hosts.https), scope: objects.secret_scope(SECRET) },
+            blob: AzureItem {
+                url: format!("{}/{container}/{blob}", hosts.storage),
+                scope: objects.container_scope(container),
+            },
         }
     }
 }

@@ -2,6 +2,7 @@
 //!
 //! It shares no protocol code with the client, so that the two cannot agree on one mistake.
 
+mod azure;
 mod controls;
 mod crypto;
 mod directory;
@@ -13,7 +14,7 @@ mod graph;
 mod http;
 mod info;
 mod protocol;
-mod resource_manager;
+
 mod sign_in_log;
 mod signin;
 mod state;
@@ -21,5 +22,7 @@ mod tenant;
 mod workload;
 
 pub use error::Error;
-pub use info::{AppInfo, IdentityInfo, Info, ManagedIdentityInfo, PartnerInfo, Policy, WorkloadInfo};
+pub use info::{
+    AppInfo, AzureInfo, AzureItem, IdentityInfo, Info, ManagedIdentityInfo, PartnerInfo, Policy, WorkloadInfo,
+};
 pub use tenant::{Apps, Options, Tenant};

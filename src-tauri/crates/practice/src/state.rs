@@ -6,7 +6,7 @@ use std::sync::{Arc, Mutex, RwLock};
 use support::Clock;
 use uuid::Uuid;
 
-use crate::directory::Store;
+use crate::directory::{STORAGE_ACCOUNT, Store};
 use crate::expiring::Expiring;
 use crate::folder::{Folder, Keys, Ports, Samples};
 use crate::grants::{code, device};
@@ -44,6 +44,7 @@ pub struct Hosts {
     pub http: String,
     pub graph: String,
     pub resource_manager: String,
+    pub storage: String,
     /// The cluster's issuer.
     pub cluster: String,
 }
@@ -90,6 +91,7 @@ impl Hosts {
             // `az rest` picks a token by the origin alone, so Graph needs one of its own.
             graph: format!("https://127.0.0.1:{}/graph", ports.https),
             resource_manager: format!("{https}/arm"),
+            storage: format!("{https}/{STORAGE_ACCOUNT}"),
             cluster: format!("http://localhost:{}/cluster", ports.http),
             http: format!("http://localhost:{}", ports.http),
             https,

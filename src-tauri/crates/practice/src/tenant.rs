@@ -97,6 +97,11 @@ impl Tenant {
         &self.notices
     }
 
+    /// Of a sample app that is not among the stored ones, whether or not it is registered now.
+    pub fn sample_secret(&self, name: &str) -> Option<String> {
+        self.state.samples.derived(name, true).secret
+    }
+
     pub fn apps(&self) -> Apps {
         Apps(self.state.store.clone())
     }

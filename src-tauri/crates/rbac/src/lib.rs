@@ -8,10 +8,10 @@ mod role;
 mod scope;
 pub mod sql;
 
-pub use audit::{Audit, AuditFinding, Exports, Risk};
+pub use audit::{Audit, AuditFinding, Risk};
 pub use check::{Access, Answer, Bearing, Effect, Question, ScopeNode};
 pub use propose::{Needs, Proposal, ProposedRole};
-pub use read::{Assignment, Export, LARGEST_EXPORT};
+pub use read::{Assignment, Export, Exports, LARGEST_EXPORT};
 pub use role::{Plane, Role, RolePermission, Roles, matches};
 pub use scope::{Level, Scope};
 

@@ -77,9 +77,11 @@ impl Scope {
         }
     }
 
-    /// The last segment.
+    /// The last segment; for a resource, with its type before it.
     pub fn name(&self) -> &str {
-        segments(&self.written).pop().unwrap_or("/")
+        let slashes = usize::from(self.level() == Level::Resource);
+        let start = self.written.rmatch_indices('/').nth(slashes).map_or(0, |(at, _)| at + 1);
+        Some(&self.written[start..]).filter(|name| !name.is_empty()).unwrap_or("/")
     }
 
     /// Such as "the resource group shop".

@@ -80,6 +80,10 @@ pub(crate) fn microsoft_app(name: &str) -> Option<&'static App> {
     APPS.apps.iter().find(|app| is_name(&app.id) || app.uris.iter().any(is_name))
 }
 
+pub fn is_microsoft_app(name: &str) -> bool {
+    microsoft_app(name).is_some()
+}
+
 /// A directory role or a tenant whose lower-case ID is the same everywhere.
 pub(crate) fn directory_name(id: &str) -> Option<&'static str> {
     DIRECTORY_IDS.get(id).map(String::as_str)

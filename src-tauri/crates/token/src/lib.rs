@@ -16,7 +16,7 @@ mod paste;
 mod wording;
 
 pub use check::{Check, CheckId, CheckStatus, Expectation, check_access_token, check_id_token};
-pub use content::{ErrorEntry, error_entry};
+pub use content::{ErrorEntry, error_entry, is_microsoft_app};
 pub use decode::{DecodeError, Decoded, decode};
 pub use error_text::{Detail, ExplainedError, explain_errors};
 pub use explain::{ClaimRow, ComparedClaim, Explanation, Names, Span, SpanStyle, Tone, compare, explain, headline};

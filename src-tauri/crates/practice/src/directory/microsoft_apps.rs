@@ -10,6 +10,9 @@ use uuid::{Uuid, uuid};
 use super::{Api, AppRole, Application, ConsentBy, MemberType, PermissionScope};
 
 pub const RESOURCE_MANAGER: Uuid = uuid!("797f4846-ba00-4fd7-ba43-dac1f8f63013");
+pub const KEY_VAULT: Uuid = uuid!("cfa8b339-82a2-471a-a3c9-0fc0be7a4093");
+pub const STORAGE: Uuid = uuid!("e406a681-f3d4-42a8-90b6-c2b029497af1");
+const SQL: Uuid = uuid!("022907d3-0f1b-48f7-badc-1ba6abab6d66");
 pub const TOKEN_EXCHANGE: Uuid = uuid!("fb60f99c-7a34-4190-8149-302f77469936");
 pub const GRAPH: Uuid = uuid!("00000003-0000-0000-c000-000000000000");
 pub const GRAPH_URI: &str = "https://graph.microsoft.com";
@@ -26,10 +29,10 @@ pub fn built_in_with_uri(uri: &str) -> Option<&'static Application> {
 }
 
 pub fn all() -> impl Iterator<Item = &'static Application> + Clone {
-    [&*GRAPH_APP].into_iter().chain(&*WITHOUT_PERMISSIONS)
+    [&*GRAPH_APP].into_iter().chain(&*OTHERS)
 }
 
-static WITHOUT_PERMISSIONS: LazyLock<Vec<Application>> = LazyLock::new(|| {
+static OTHERS: LazyLock<Vec<Application>> = LazyLock::new(|| {
     let resource = |app_id, name: &str, uris: &[&str], version| Application {
         app_id,
         display_name: name.into(),
@@ -37,13 +40,23 @@ static WITHOUT_PERMISSIONS: LazyLock<Vec<Application>> = LazyLock::new(|| {
         api: Api { requested_access_token_version: Some(version), ..Api::default() },
         ..Application::default()
     };
+    // Azure's services have no app roles: Azure roles decide. Their one scope lets an app call them for a user.
+    let azure = |app_id, name: &str, uris| {
+        let mut app = resource(app_id, name, uris, 1);
+        let id = Uuid::new_v5(&app_id, b"user_impersonation");
+        app.api.oauth2_permission_scopes =
+            vec![PermissionScope::new(id, "user_impersonation", ConsentBy::User, &format!("Use {name} as you"))];
+        app
+    };
     vec![
-        resource(
+        azure(
             RESOURCE_MANAGER,
             "Azure Resource Manager",
             &["https://management.azure.com", "https://management.core.windows.net"],
-            1,
         ),
+        azure(KEY_VAULT, "Azure Key Vault", &["https://vault.azure.net"]),
+        azure(STORAGE, "Azure Storage", &["https://storage.azure.com"]),
+        azure(SQL, "Azure SQL Database", &["https://database.windows.net"]),
         resource(TOKEN_EXCHANGE, "Token exchange", &[super::EXCHANGE_AUDIENCE], 2),
     ]
 });

@@ -1,5 +1,6 @@
 //! The directory: an indexed, unchanging snapshot of its objects.
 
+mod azure;
 pub mod microsoft_apps;
 mod model;
 mod seed;
@@ -12,6 +13,7 @@ use std::sync::Arc;
 
 use uuid::Uuid;
 
+pub use azure::*;
 pub use microsoft_apps::{built_in, built_in_with_uri};
 pub use model::*;
 pub use seed::seed;

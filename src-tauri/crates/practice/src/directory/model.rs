@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use support::files::Stored;
 use uuid::Uuid;
 
-use super::{CachedClaims, Cluster, FederatedCredential, KeyCredential, ManagedIdentity};
+use super::{CachedClaims, Cluster, FederatedCredential, KeyCredential, ManagedIdentity, RoleAssignment};
 
 /// The whole directory, as it is stored.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
@@ -27,6 +27,9 @@ pub struct Objects {
     pub identity_cache: Vec<CachedClaims>,
     #[serde(default)]
     pub cluster: Cluster,
+    /// Of Azure roles.
+    #[serde(default)]
+    pub role_assignments: Vec<RoleAssignment>,
     /// The http and https addresses that the federated credentials were written for.
     pub origins: Option<[String; 2]>,
     /// The second tenant.

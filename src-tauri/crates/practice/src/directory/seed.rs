@@ -6,8 +6,8 @@ use uuid::Uuid;
 use super::microsoft_apps::{self, GRAPH, GRAPH_APP, USER_READ};
 use super::model::{PasswordCredential, RequiredResourceAccess};
 use super::{
-    AppRole, Application, ConsentBy, DOMAIN, EXCHANGE_AUDIENCE, FederatedCredential, HOST, MemberType, NO_ORIGIN,
-    Objects, PermissionScope, ResourceAccess, ServicePrincipal, User,
+    AppRole, Application, BLOBS, ConsentBy, DOMAIN, EXCHANGE_AUDIENCE, FederatedCredential, HOST, MemberType,
+    NO_ORIGIN, Objects, PermissionScope, PreAuthorizedApplication, ResourceAccess, ServicePrincipal, User,
 };
 use crate::crypto;
 use crate::folder::{SampleApp, Samples};
@@ -20,7 +20,8 @@ pub fn seed(samples: &Samples, blank: bool, now: i64) -> Objects {
     let (mut seed, graph_principal) = Seed::start(samples, samples.tenant_id, "", now);
     let alice = seed.add_user("Alice", false);
     seed.add_user("Bob", false);
-    seed.add_user("Admin", true);
+    let admin = seed.add_user("Admin", true);
+    seed.objects.assign_azure_role(admin, "Owner", seed.objects.subscription_scope());
     let (mut partner, _) = Seed::start(samples, samples.id("partner tenant"), "partner ", now);
     if !blank {
         seed.add_workshop_apps(graph_principal, alice);
@@ -61,15 +62,17 @@ impl<'a> Seed<'a> {
         api.app_roles =
             vec![AppRole::new(role, "Svc.Invoke", MemberType::Application, "Call partner-api as a service")];
         let api = self.add(api);
-        self.add_workload("partner-workload", api, role);
+        let workload = self.add_workload("partner-workload", api, role);
+        self.objects.assign_azure_role(workload, "Reader", self.objects.subscription_scope());
     }
 
     /// A registration that trusts the practice pod, and holds `role` of `api`.
-    fn add_workload(&mut self, name: &str, api: Uuid, role: Uuid) {
+    fn add_workload(&mut self, name: &str, api: Uuid, role: Uuid) -> Uuid {
         let mut workload = self.application(name, &self.without_secret(name));
         workload.federated_identity_credentials = self.trusting_the_pod(name);
         let workload = self.add(workload);
         self.objects.assign(workload, api, role);
+        workload
     }
 
     fn add_identities(&mut self, api: Uuid, role: Uuid) {
@@ -79,6 +82,13 @@ impl<'a> Seed<'a> {
                 && name != HOST
             {
                 self.objects.identities[at].app.federated_identity_credentials = credentials;
+                self.objects.assign_azure_role(principal, "Key Vault Secrets User", self.objects.vault_scope());
+                self.objects.assign_azure_role(
+                    principal,
+                    "Storage Blob Data Reader",
+                    self.objects.container_scope(BLOBS[0].0),
+                );
+                self.objects.assign_azure_role(principal, "Reader", self.objects.subscription_scope());
             }
             self.objects.assign(principal, api, role);
         }
@@ -108,6 +118,7 @@ impl<'a> Seed<'a> {
         let mut app = self.application("workshop-admin", &self.samples.admin);
         app.required_resource_access = vec![requires(GRAPH, roles.iter().copied().map(ResourceAccess::Role))];
         let admin = self.add(app);
+        self.objects.assign_azure_role(admin, "Owner", self.objects.subscription_scope());
         for role in roles {
             self.objects.assign(admin, graph_principal, role);
         }
@@ -131,11 +142,13 @@ impl<'a> Seed<'a> {
         self.objects.grant(api, downstream, None, ACCESS_AS_USER);
         self.objects.grant(api, graph_principal, None, "User.Read");
         self.objects.assign(alice, api, admin_role);
+        self.objects.assign_azure_role(alice, "Contributor", self.objects.group_scope());
 
         let mut client = self.application("workshop-client", &samples.client);
         client.is_fallback_public_client = Some(true);
         client.public_client.redirect_uris = vec!["http://localhost".into()];
         client.required_resource_access = vec![calls_api, reads_profile()];
+        client.required_resource_access.extend(self.add_zero_trust_apps());
         self.add(client);
 
         let mut daemon = self.application("workshop-daemon", &samples.daemon);
@@ -146,6 +159,44 @@ impl<'a> Seed<'a> {
         self.add(self.application("workshop-stranger", &samples.stranger));
         self.add_workload("workshop-workload", api, invoke_role);
         self.add_identities(api, invoke_role);
+    }
+
+    /// The repository and the CI service. Both pre-authorise `workshop-client`, which is to list the result.
+    fn add_zero_trust_apps(&mut self) -> [RequiredResourceAccess; 2] {
+        const READ_CODE: &str = "UserImpersonation.Repository.Code.Read.All";
+        let [role, read_code, read_write] =
+            ["role", "read scope", "write scope"].map(|name| self.id(&format!("repository {name}")));
+        let pre_authorized = |scope| {
+            vec![PreAuthorizedApplication {
+                app_id: self.samples.client.client_id,
+                delegated_permission_ids: vec![scope],
+            }]
+        };
+
+        let (mut repository, _) = self.api("workshop-repository", &self.without_secret("workshop-repository"));
+        repository.app_roles =
+            vec![AppRole::new(role, "Repository.Code.Read.All", MemberType::Application, "Read everyone's code")];
+        repository.api.oauth2_permission_scopes = vec![
+            PermissionScope::new(read_code, READ_CODE, ConsentBy::User, "Read your code"),
+            PermissionScope::new(
+                read_write,
+                "UserImpersonation.ReadWrite.All",
+                ConsentBy::User,
+                "Read and change your repositories",
+            ),
+        ];
+        repository.api.pre_authorized_applications = pre_authorized(read_write);
+        let calls_repository = requires(repository.app_id, [ResourceAccess::Scope(read_write)]);
+
+        let (mut ci, calls_ci) = self.api("workshop-ci", &self.samples.derived("workshop-ci", true));
+        ci.api.pre_authorized_applications = pre_authorized(ci.api.oauth2_permission_scopes[0].id);
+        ci.required_resource_access =
+            vec![requires(repository.app_id, [ResourceAccess::Role(role), ResourceAccess::Scope(read_code)])];
+
+        let (repository, ci) = (self.add(repository), self.add(ci));
+        self.objects.assign(ci, repository, role);
+        self.objects.grant(ci, repository, None, READ_CODE);
+        [calls_repository, calls_ci]
     }
 
     /// An API with v2 tokens and one scope, and the entry by which a client asks for that scope.

@@ -11,7 +11,7 @@ use crate::crypto::Bytes;
 pub const EXCHANGE_AUDIENCE: &str = "api://AzureADTokenExchange";
 /// The resource that has the system-assigned identity, and so that identity's name.
 pub const HOST: &str = "practice-host";
-pub const RESOURCE_GROUP: &str = "workshop";
+
 /// Stands for the tenant's own address until its ports are known.
 pub const NO_ORIGIN: &str = "http://localhost:0";
 
@@ -153,15 +153,6 @@ impl Objects {
             let client_id = self.identities.remove(at).app.app_id;
             self.remove_principal(client_id);
         }
-    }
-
-    /// Each tenant has one subscription.
-    pub fn subscription_id(&self) -> Uuid {
-        Uuid::new_v5(&self.tenant_id, b"subscription")
-    }
-
-    pub fn group_scope(&self) -> String {
-        format!("/subscriptions/{}/resourceGroups/{RESOURCE_GROUP}", self.subscription_id())
     }
 
     /// Federated credentials name the cluster or the tenant by a port, which can change between starts.

@@ -37,14 +37,33 @@ impl Samples {
         }
     }
 
-    pub fn secret_of(&self, client_id: Uuid) -> Option<&str> {
-        let apps = [&self.api, &self.client, &self.daemon, &self.stranger, &self.downstream, &self.admin];
-        apps.into_iter().find(|app| app.client_id == client_id)?.secret.as_deref()
+    /// A sample app whose ID and secret follow from what is stored.
+    pub fn derived(&self, name: &str, has_secret: bool) -> SampleApp {
+        let secret = has_secret.then(|| format!("p~{:.38}", self.derived_secret(name)));
+        SampleApp { client_id: self.id(&format!("client {name}")), secret }
     }
 
-    /// The value of `IDENTITY_HEADER`. It comes from a secret, since the tenant's ID is public.
+    pub fn secret_of(&self, client_id: Uuid) -> Option<String> {
+        let apps = [
+            &self.api,
+            &self.client,
+            &self.daemon,
+            &self.stranger,
+            &self.downstream,
+            &self.admin,
+            &self.derived("workshop-ci", true),
+        ];
+        apps.into_iter().find(|app| app.client_id == client_id)?.secret.clone()
+    }
+
+    /// The value of `IDENTITY_HEADER`.
     pub fn identity_header(&self) -> String {
-        crypto::sha256(&format!("identity header {}", self.admin.secret.as_deref().unwrap_or_default()))
+        self.derived_secret("identity header")
+    }
+
+    /// It comes from a secret, since the tenant's ID is public.
+    fn derived_secret(&self, label: &str) -> String {
+        crypto::sha256(&format!("{label} {}", self.admin.secret.as_deref().unwrap_or_default()))
             .replace(['-', '_'], "0")
     }
 

@@ -20,6 +20,7 @@ pub enum Need {
     ReadGroups,
     WriteGroups,
     ReadSignIns,
+    ReadDirectory,
 }
 
 impl Need {
@@ -38,6 +39,7 @@ impl Need {
             Self::ReadGroups => &["Group.ReadWrite.All", READ, WRITE],
             Self::WriteUsers => &[WRITE],
             Self::WriteGroups => &["Group.ReadWrite.All", WRITE],
+            Self::ReadDirectory => &[READ, WRITE],
             Self::ReadSignIns => &["AuditLog.Read.All"],
         }
     }

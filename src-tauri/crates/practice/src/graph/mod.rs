@@ -114,6 +114,7 @@ impl Graph {
             ["servicePrincipals", rest @ ..] => self.principals(method, rest),
             ["oauth2PermissionGrants", rest @ ..] => self.grants(method, rest),
             ["me" | "users" | "groups" | "organization", ..] => self.people(method, route),
+            ["directoryObjects", "getByIds"] if method == "POST" => self.objects_by_ids().map(Some),
             ["auditLogs", "signIns"] if method == "GET" => {
                 self.need(Need::ReadSignIns)?;
                 Ok(Some(Reply::List(

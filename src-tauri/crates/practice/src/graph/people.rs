@@ -69,6 +69,30 @@ impl Graph {
         }
     }
 
+    /// Users, groups and service principals. The Azure CLI names the holders of roles with it.
+    pub(super) fn objects_by_ids(&self) -> Result<Reply> {
+        self.need(Need::ReadDirectory)?;
+        let ids: Vec<Uuid> = serde_json::from_value(self.body["ids"].clone())
+            .map_err(|_| bad_request("'ids' must be a list of object IDs."))?;
+        let objects = self.call.directory.objects();
+        let typed = |kind: &str, mut view: Value| {
+            view["@odata.type"] = format!("#microsoft.graph.{kind}").into();
+            view
+        };
+        let users =
+            objects.users.iter().filter(|user| ids.contains(&user.id)).map(|user| typed("user", user_view(user)));
+        let groups = objects
+            .groups
+            .iter()
+            .filter(|group| ids.contains(&group.id))
+            .map(|group| typed("group", group_view(group)));
+        let principals = objects.service_principals.iter().filter(|principal| ids.contains(&principal.id));
+        let principals = principals.filter_map(|principal| {
+            Some(typed("servicePrincipal", super::principals::found_view(objects, principal).ok()?))
+        });
+        Ok(Reply::One(json!({"value": users.chain(groups).chain(principals).collect::<Vec<_>>()})))
+    }
+
     fn user(&self, method: &str, key: &str, route: &[&str], to_read: Need) -> Result<Option<Reply>> {
         let position = |objects: &Objects| {
             let is_named = |user: &User| {

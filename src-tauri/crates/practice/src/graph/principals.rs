@@ -175,7 +175,7 @@ fn holder(objects: &Objects, id: Uuid) -> Option<(&str, &'static str)> {
     user.or_else(group).or_else(|| Some((&*objects.registration_of(id)?.display_name, "ServicePrincipal")))
 }
 
-fn found_view(objects: &Objects, principal: &ServicePrincipal) -> Result<Value> {
+pub(super) fn found_view(objects: &Objects, principal: &ServicePrincipal) -> Result<Value> {
     Ok(view(objects, principal, objects.registration(principal.app_id).ok_or_else(|| not_found(principal.id))?))
 }
 

@@ -16,11 +16,13 @@ use tokio_rustls::rustls::ServerConfig;
 
 pub use guards::{NoCors, authorization, text};
 
+use crate::azure::{resource_manager, storage, vault};
+use crate::directory::STORAGE_ACCOUNT;
 use crate::protocol::discovery;
 use crate::signin::{admin_consent, authorize, device_login, interaction, pages, session};
 use crate::state::State;
 use crate::workload::{cluster, managed_identity};
-use crate::{grants, graph, resource_manager};
+use crate::{grants, graph};
 
 /// The most that a request body may hold; far above a form with a large token in it.
 pub const BODY_LIMIT: usize = 64 * 1024;
@@ -61,6 +63,7 @@ fn router(site: Site) -> Router {
     Router::new()
         .merge(controls)
         .merge(for_workloads())
+        .merge(for_azure())
         .merge(for_programs().route_layer(from_fn(guards::cors)))
         .merge(for_browsers().route_layer(from_fn_with_state(site.clone(), guards::own_forms)))
         .fallback(not_found)
@@ -95,6 +98,14 @@ fn for_workloads() -> Router<Site> {
         .route("/metadata/identity/oauth2/token/", get(managed_identity::vm))
         .route("/cluster/.well-known/openid-configuration", get(cluster::configuration))
         .route("/cluster/openid/v1/jwks", get(cluster::keys))
+}
+
+fn for_azure() -> Router<Site> {
+    ["", "/", "/{*path}"].iter().fold(Router::new(), |router, rest| {
+        router
+            .route(&format!("/secrets{rest}"), any(vault::handle))
+            .route(&format!("/{STORAGE_ACCOUNT}{rest}"), any(storage::handle))
+    })
 }
 
 fn for_browsers() -> Router<Site> {

@@ -174,8 +174,12 @@ impl Call {
     /// The client ID of the API that a URI or GUID names. Microsoft's also go by their local addresses.
     pub fn api_named(&self, name: &str) -> Option<Uuid> {
         let hosts = &self.state().hosts;
-        let local =
-            [(&hosts.graph, microsoft_apps::GRAPH), (&hosts.resource_manager, microsoft_apps::RESOURCE_MANAGER)];
+        let local = [
+            (&hosts.graph, microsoft_apps::GRAPH),
+            (&hosts.resource_manager, microsoft_apps::RESOURCE_MANAGER),
+            (&hosts.https, microsoft_apps::KEY_VAULT),
+            (&hosts.storage, microsoft_apps::STORAGE),
+        ];
         // The Azure CLI writes these addresses with a final slash.
         let local =
             local.into_iter().find(|(address, _)| address.eq_ignore_ascii_case(name.strip_suffix('/').unwrap_or(name)));

@@ -105,7 +105,7 @@ async fn pages_keep_the_filter_and_the_selection() {
     let practice = Practice::start().await;
     let admin = practice.graph_as("admin").await;
     let (mut path, mut pages) = (
-        Some("/applications?$top=3&$select=displayName&$filter=startswith(displayName,'workshop-')".to_owned()),
+        Some("/applications?$top=4&$select=displayName&$filter=startswith(displayName,'workshop-')".to_owned()),
         Vec::new(),
     );
     admin.send("POST", "/applications", json!({"displayName": "other"})).await;
@@ -114,7 +114,7 @@ async fn pages_keep_the_filter_and_the_selection() {
         pages.push(page["value"].as_array().unwrap().iter().map(names).collect::<Vec<_>>());
         path = page["@odata.nextLink"].as_str().map(|link| link.split_once("/v1.0").unwrap().1.to_owned());
     }
-    assert_eq!(pages, [3, 3, 1].map(|size| vec!["displayName"; size]));
+    assert_eq!(pages, [4, 4, 1].map(|size| vec!["displayName"; size]));
 }
 
 #[tokio::test]

@@ -7,19 +7,9 @@ mod workloads;
 use serde::Serialize;
 use ts_rs::TS;
 
-use crate::{Export, Result, Roles, invalid, read};
+use crate::{Export, Exports, Result, Roles, invalid, read};
 
 const COLUMNS: [&str; 5] = ["id", "risk", "subject", "message", "fix"];
-
-#[derive(Debug, Default)]
-pub struct Exports {
-    pub assignments: Vec<Export>,
-    pub roles: Vec<Export>,
-    pub function_apps: Vec<Export>,
-    /// Each holds one app's settings.
-    pub settings: Vec<Export>,
-    pub apps: Vec<Export>,
-}
 
 #[derive(Clone, Debug, Default, Serialize, TS)]
 pub struct Audit {
@@ -50,7 +40,7 @@ pub enum Risk {
 impl Audit {
     /// `now` is in seconds since 1970.
     pub fn of(exports: &Exports, now: i64) -> Result<Self> {
-        let Exports { assignments, roles: definitions, function_apps, settings, apps } = exports;
+        let Exports { assignments, roles: definitions, function_apps, settings, apps, .. } = exports;
         if [assignments, function_apps, settings, apps].iter().all(|files| files.is_empty()) {
             return Err(invalid(
                 "There is nothing to audit.",

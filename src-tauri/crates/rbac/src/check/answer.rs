@@ -122,6 +122,9 @@ impl Answer {
         let notes = [
             case.access.roles.plane_warning(case.plane, case.action),
             grant.is_none().then(|| unknown_groups(case)).flatten(),
+            (!holds_any).then(|| {
+                "Assignments name an app by its service principal's object ID, not by its client ID.".to_owned()
+            }),
         ];
         Self { allowed, because, notes: notes.into_iter().flatten().collect(), tree: tree(case, here), elsewhere }
     }
@@ -137,9 +140,7 @@ fn without_a_grant(here: &[Bearing], elsewhere: &[Bearing], holds_any: bool) -> 
         )
     });
     match silent.chain(misplaced).collect::<Vec<_>>().join(" ") {
-        _ if !holds_any => {
-            "No assignment names this principal. Assignments use the object ID, not an app's client ID.".to_owned()
-        }
+        _ if !holds_any => "No assignment names this principal.".to_owned(),
         reasons if reasons.is_empty() => "The principal has no role on this scope or above it.".to_owned(),
         reasons => format!("No role allows it. {reasons}"),
     }

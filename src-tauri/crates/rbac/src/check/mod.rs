@@ -9,7 +9,7 @@ use serde::Deserialize;
 use ts_rs::TS;
 
 use crate::read::{self, Deny};
-use crate::{Assignment, Export, Plane, Result, Roles, Scope, invalid, role, some_of};
+use crate::{Assignment, Export, Exports, Plane, Result, Roles, Scope, invalid, role, some_of};
 pub use answer::{Answer, Bearing, Effect, ScopeNode};
 use weigh::Case;
 
@@ -38,6 +38,15 @@ pub struct Access {
 }
 
 impl Access {
+    pub fn with(mut self, exports: &Exports) -> Result<Self> {
+        exports.assignments.iter().try_for_each(|export| self.add_assignments(export))?;
+        exports.roles.iter().try_for_each(|export| self.add_roles(export))?;
+        exports.denies.iter().try_for_each(|export| self.add_denies(export))?;
+        exports.groups.iter().try_for_each(|export| self.add_groups(export))?;
+        exports.management_groups.iter().try_for_each(|export| self.add_management_groups(export))?;
+        Ok(self)
+    }
+
     pub fn add_assignments(&mut self, export: &Export) -> Result<()> {
         let (assignments, denies) = read::assignments(export)?;
         self.assignments.extend(assignments);

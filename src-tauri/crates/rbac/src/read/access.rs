@@ -37,6 +37,12 @@ pub(crate) struct Principal {
 type Read<T> = std::result::Result<T, String>;
 
 impl Assignment {
+    pub fn new(principal_id: &str, role_id: &str, scope: Scope) -> Self {
+        let (id, principal_name, principal_type, role_name) = Default::default();
+        let [principal_id, role_id] = [principal_id, role_id].map(str::to_lowercase);
+        Self { id, principal_id, principal_name, principal_type, role_id, role_name, scope, condition: None }
+    }
+
     pub(crate) fn role<'a>(&self, roles: &'a Roles) -> Option<&'a Role> {
         roles.find(&self.role_id).or_else(|| roles.find(&self.role_name))
     }

@@ -15,6 +15,20 @@ pub(crate) use access::{Deny, Principal, assignments, denies, management_groups,
 /// 100,000 assignments take about 80 MB from the Azure CLI, and twice that in UTF-16.
 pub const LARGEST_EXPORT: usize = 256 << 20;
 
+/// The files of each kind. The audit and the check each read the kinds that they need.
+#[derive(Debug, Default)]
+pub struct Exports {
+    pub assignments: Vec<Export>,
+    pub roles: Vec<Export>,
+    pub denies: Vec<Export>,
+    pub groups: Vec<Export>,
+    pub management_groups: Vec<Export>,
+    pub function_apps: Vec<Export>,
+    /// Each holds one app's settings.
+    pub settings: Vec<Export>,
+    pub apps: Vec<Export>,
+}
+
 /// A file's text, with the name that errors call it by.
 #[derive(Clone, Debug)]
 pub struct Export {

@@ -112,7 +112,7 @@ fn nested_groups_count_even_in_a_circle() {
     }
     let mut outsider = to_group();
     outsider.add_groups(&export(json!([{"id": "outer", "members": []}]))).unwrap();
-    assert!(expect(&outsider, DELETE, Some(false), "No assignment").notes.is_empty());
+    assert!(expect(&outsider, DELETE, Some(false), "No assignment").notes.iter().all(|note| !note.contains("groups")));
 }
 
 #[test]
