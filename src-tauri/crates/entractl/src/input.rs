@@ -6,29 +6,39 @@ use std::path::Path;
 use flows::SecretString;
 use workshop::{Problem, Result};
 
-const LARGEST_INPUT: u64 = 1 << 20;
+const LARGEST_INPUT: usize = 1 << 20;
 
-/// The text of a file, or of standard input for `-`, in UTF-8 or UTF-16.
-pub fn text(path: &Path) -> Result<String> {
-    let is_stdin = path == Path::new("-");
-    let name = if is_stdin { "Standard input".to_owned() } else { format!("The file {}", path.display()) };
+/// The bytes of a file, or of standard input for `-`.
+pub fn bytes(path: &Path, limit: usize) -> Result<Vec<u8>> {
     let mut bytes = Vec::new();
-    let read = match is_stdin {
-        true => std::io::stdin().take(LARGEST_INPUT + 1).read_to_end(&mut bytes),
-        false => std::fs::File::open(path).and_then(|file| file.take(LARGEST_INPUT + 1).read_to_end(&mut bytes)),
+    let read = match path == Path::new("-") {
+        true => std::io::stdin().take(limit as u64 + 1).read_to_end(&mut bytes),
+        false => std::fs::File::open(path).and_then(|file| file.take(limit as u64 + 1).read_to_end(&mut bytes)),
     };
     let size = read.map_err(|error| {
-        Problem::invalid(format!("{name} could not be read: {error}."), "Check the path, or use - for standard input.")
+        Problem::invalid(
+            format!("{} could not be read: {error}.", name(path)),
+            "Check the path, or use - for standard input.",
+        )
     })?;
-    if size as u64 > LARGEST_INPUT {
+    if size > limit {
         return Err(Problem::invalid(
-            format!("{name} is larger than the limit of 1 MB."),
+            format!("{} is larger than the limit of {} MB.", name(path), limit >> 20),
             "Give just the part that matters.",
         ));
     }
-    support::text::decode(&bytes).map_err(|_| {
-        Problem::invalid(format!("{name} is not UTF-8 or UTF-16 text."), "Save it as UTF-8 and try again.")
+    Ok(bytes)
+}
+
+/// The same as text, from UTF-8 or UTF-16.
+pub fn text(path: &Path) -> Result<String> {
+    support::text::decode(&bytes(path, LARGEST_INPUT)?).map_err(|_| {
+        Problem::invalid(format!("{} is not UTF-8 or UTF-16 text.", name(path)), "Save it as UTF-8 and try again.")
     })
+}
+
+fn name(path: &Path) -> String {
+    if path == Path::new("-") { "Standard input".to_owned() } else { format!("The file {}", path.display()) }
 }
 
 /// A secret or token that stands alone in a file or on standard input. A terminal does not echo it.
@@ -50,9 +60,7 @@ pub fn secret(path: &Path) -> Result<SecretString> {
 
 /// A PEM or PFX file with its private key.
 pub fn certificate(path: &Path, password_file: Option<&Path>) -> Result<flows::Certificate> {
-    let bytes = support::files::read_at_most(path, LARGEST_INPUT as usize).map_err(|error| {
-        Problem::invalid(format!("The file {} could not be read: {error}.", path.display()), "Check the path.")
-    })?;
+    let bytes = bytes(path, LARGEST_INPUT)?;
     // A password may begin or end with a space or a quote.
     let password = match password_file {
         Some(path) if path == Path::new("-") && is_interactive() => {

@@ -10,7 +10,8 @@ use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
 use commands::{
-    api, call, caller, certificate, check, control, federation, inspect, lab, practice, profile, provision, token,
+    api, call, caller, certificate, check, control, federation, inspect, lab, practice, profile, provision, rbac,
+    token, zero_trust,
 };
 use output::Output;
 use session::Session;
@@ -67,6 +68,11 @@ enum Command {
     /// Match, publish, generate and lint workload identity federation
     #[command(subcommand)]
     Federation(federation::Command),
+    /// Check, propose and audit Azure roles, and call the services that they guard
+    #[command(subcommand)]
+    Rbac(rbac::Command),
+    /// Show how far a compromised CI service gets under four models of trust
+    ZeroTrust(zero_trust::Arguments),
     /// Run the practice tenant and the sample APIs until stopped
     Serve(practice::ServeArguments),
     /// Move the practice tenant's clock, rotate its key, and set its policies
@@ -108,6 +114,8 @@ async fn main() -> ExitCode {
         Command::Chain(arguments) => caller::chain(&session, arguments).await,
         Command::Certificate(command) => certificate::run(&session, command).await,
         Command::Federation(command) => federation::run(&session, command).await,
+        Command::Rbac(command) => rbac::run(&session, command).await,
+        Command::ZeroTrust(arguments) => zero_trust::run(&session, arguments).await,
         Command::Api(arguments) => api::run(&session, arguments).await,
     };
     let status = result.unwrap_or_else(|problem| output.problem(&problem, &[]));

@@ -142,7 +142,11 @@ impl Response {
             Some(Value::Object(members)) => members,
             _ => serde_json::Map::new(),
         };
-        let members = members.into_iter().map(|(name, value)| Field::member(name, value));
+        let from_vault = is_vault_secret(&members);
+        let members = members.into_iter().map(|(name, value)| match Field::member(name, value) {
+            field if from_vault && field.name == "value" => Field { secret: true, masked: MASK.to_owned(), ..field },
+            field => field,
+        });
         members.chain(Field::all(Place::Header, &self.headers)).collect()
     }
 
@@ -259,6 +263,11 @@ fn is_secret(place: Place, name: &str) -> bool {
     }
 }
 
+/// Key Vault gives a secret as `value`, a name that is harmless elsewhere.
+fn is_vault_secret(members: &serde_json::Map<String, Value>) -> bool {
+    members.get("id").and_then(Value::as_str).is_some_and(|id| id.contains("/secrets/"))
+}
+
 /// `text` as it is, unless it is JSON with secret members.
 fn masked(text: &str) -> String {
     let mut json = serde_json::from_str(text).unwrap_or_default();
@@ -271,8 +280,9 @@ fn mask_members(value: &mut Value) -> bool {
     match value {
         Value::Array(items) => items.iter_mut().for_each(|item| found |= mask_members(item)),
         Value::Object(members) => {
+            let from_vault = is_vault_secret(members);
             for (name, member) in members {
-                if member.is_string() && is_secret(Place::Json, name) {
+                if member.is_string() && (is_secret(Place::Json, name) || (from_vault && name == "value")) {
                     *member = MASK.into();
                     found = true;
                 }

@@ -24,6 +24,10 @@ pub enum Actor {
     Graph,
     Api,
     Downstream,
+    /// Key Vault, Storage or Resource Manager.
+    Azure,
+    Ci,
+    Repository,
 }
 
 /// Who sends a message to whom, and why.

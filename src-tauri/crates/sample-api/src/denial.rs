@@ -65,6 +65,11 @@ impl Denial {
         Box::new(Self { expected: Some(format!("groups: {group}")), found: Some(found), ..denial })
     }
 
+    /// A refusal by the service's own rules, which another token would not change.
+    pub fn request(code: StatusCode, finding: &str, message: &str, fix: &str) -> Box<Self> {
+        Box::new(Self { error: "refused", ..Self::new(code, "service", finding, message, fix) })
+    }
+
     pub fn not_registered() -> Box<Self> {
         let (message, fix) =
             ("This API has no registration yet, so no token can be for it.", "Register it, as the checklists show.");
@@ -91,7 +96,7 @@ impl IntoResponse for Box<Denial> {
     fn into_response(self) -> Response {
         // Only our own fixed words go into the header; whatever came from the token stays in the body.
         let challenge = match self.error {
-            "unavailable" => return (self.code, Json(self)).into_response(),
+            "unavailable" | "refused" => return (self.code, Json(self)).into_response(),
             "missing_token" => r#"Bearer realm="sample-api""#.to_owned(),
             error => format!(
                 r#"Bearer realm="sample-api", error="{error}", error_description="The {} check failed: {}""#,

@@ -3,7 +3,9 @@
 pub mod caller;
 mod cors;
 mod denial;
+mod guard;
 mod limit;
+pub mod zero_trust;
 
 use std::sync::Arc;
 
@@ -12,12 +14,13 @@ use axum::http::{HeaderMap, StatusCode, header};
 use axum::response::{IntoResponse, Response};
 use axum::routing::get;
 use axum::{Json, Router};
-use flows::{Issuer, Trace};
+use flows::Issuer;
 use serde_json::json;
 use support::Clock;
-use token::{CheckStatus, Decoded, Expectation, Kind};
+use token::{Decoded, Kind};
 
 use denial::Denial;
+use guard::Guard;
 pub use limit::RateLimit;
 
 #[derive(Clone, Debug, PartialEq)]
@@ -54,12 +57,11 @@ pub fn router(issuer: Arc<Issuer>, clock: Clock, settings: impl Fn() -> Settings
         .fallback(move || no_route(StatusCode::NOT_FOUND))
         .method_not_allowed_fallback(move || no_route(StatusCode::METHOD_NOT_ALLOWED))
         .layer(axum::middleware::from_fn(cors::allow_loopback))
-        .with_state(Arc::new(Api { issuer, clock, settings: Box::new(settings) }))
+        .with_state(Arc::new(Api { guard: Guard { issuer, clock }, settings: Box::new(settings) }))
 }
 
 struct Api {
-    issuer: Arc<Issuer>,
-    clock: Clock,
+    guard: Guard,
     settings: Box<dyn Fn() -> Settings + Send + Sync>,
 }
 
@@ -84,27 +86,8 @@ pub fn correlation_id(headers: &HeaderMap) -> Option<uuid::Uuid> {
 
 impl Api {
     async fn admit(&self, headers: &HeaderMap) -> Result<Decoded, Box<Denial>> {
-        let sent = headers.get(header::AUTHORIZATION).and_then(|value| value.to_str().ok()?.split_once(' '));
-        let (_, text) =
-            sent.filter(|(scheme, _)| scheme.eq_ignore_ascii_case("Bearer")).ok_or_else(Denial::no_token)?;
-        let token = token::decode(text.trim()).map_err(|error| Denial::unreadable(&error))?;
         let Settings { client_id, scope, role, group } = (self.settings)();
-        let audience = client_id.ok_or_else(Denial::not_registered)?;
-        let metadata = self.issuer.metadata(&Trace::off()).await.map_err(|error| Denial::no_keys(&error))?;
-        let keys = self.issuer.keys(token.key_id(), &Trace::off()).await.map_err(|error| Denial::no_keys(&error))?;
-        let expected = Expectation {
-            issuer: Some(metadata.issuer.clone()),
-            tenant_id: None,
-            audience: Some(audience),
-            scope: Some(scope),
-            role: Some(role),
-        };
-        // One cause fails one check and leaves others unchecked, so only five passes let a token in.
-        let checks = token::check_access_token(&token, Some(&keys), &expected, self.clock.now());
-        let with = |status| checks.iter().find(move |check| check.status == status);
-        if let Some(check) = with(CheckStatus::Fail).or_else(|| with(CheckStatus::NotChecked)) {
-            return Err(Denial::failed(check));
-        }
+        let token = self.guard.admit(headers, client_id, &[&scope], Some(&role)).await?;
         match group.filter(|group| {
             token.kind() != Kind::App && !token.groups().iter().any(|id| id.eq_ignore_ascii_case(group))
         }) {

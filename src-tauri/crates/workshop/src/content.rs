@@ -1,5 +1,8 @@
 //! Teaching content: the tables in `content/`, embedded at build time.
 
+use serde::{Deserialize, Serialize};
+use ts_rs::TS;
+
 /// Declares a table that is parsed on first use. A test parses each, so a slip fails the build's tests.
 macro_rules! table {
     ($(#[$doc:meta])* $vis:vis static $name:ident: $type:ty = $file:literal) => {
@@ -12,3 +15,18 @@ macro_rules! table {
 }
 
 pub(crate) use table;
+
+/// A table that compares things. Each row has one cell for each column.
+#[derive(Clone, Debug, Serialize, Deserialize, TS)]
+#[serde(deny_unknown_fields)]
+pub struct SideBySide {
+    pub columns: Vec<String>,
+    pub rows: Vec<SideBySideRow>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize, TS)]
+#[serde(deny_unknown_fields)]
+pub struct SideBySideRow {
+    pub aspect: String,
+    pub cells: Vec<String>,
+}

@@ -9,6 +9,7 @@ use support::sync::lock;
 use token::{Check, ComparedClaim, Decoded, Expectation, Explanation, Kind};
 use ts_rs::TS;
 
+use crate::azure::is_azure_audience;
 use crate::sign_in::Seat;
 use crate::target::Target;
 use crate::{CredentialKind, Flow, Problem, Result, Workshop};
@@ -187,14 +188,19 @@ impl Held {
     }
 }
 
-/// The audience and permission that the profile's API, or the downstream one, requires.
+/// The audience and permission that the profile's API, or the other one that was asked for, requires.
 fn api_expectation(target: &Target, source: &Source, token: &Decoded) -> Expectation {
-    if source.flow != Flow::Obo && !target.profile.api_client_id.is_empty() {
-        return target.profile.api_expectation(Some(token));
+    let (profile, asked) = (&target.profile, scopes::for_resources(&source.scopes).next());
+    let resource = asked.map(scopes::resource).unwrap_or_default();
+    let is_azure = is_azure_audience(profile.cloud, &resource);
+    let is_another_api = is_azure
+        || source.flow == Flow::Obo
+        || [&profile.repository_client_id, &profile.ci_client_id].contains(&&resource);
+    if !is_another_api && !profile.api_client_id.is_empty() {
+        return profile.api_expectation(Some(token));
     }
-    let asked = scopes::for_resources(&source.scopes).next();
     Expectation {
-        audience: asked.map(scopes::resource).filter(|resource| flows::is_guid(resource)),
+        audience: Some(resource).filter(|resource| is_azure || flows::is_guid(resource)),
         scope: asked.and_then(|scope| scope.rsplit('/').next()).filter(|&name| name != ".default").map(str::to_owned),
         ..Expectation::default()
     }

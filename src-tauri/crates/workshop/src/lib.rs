@@ -1,10 +1,12 @@
 //! Everything that the window and the CLI call. Both hold a [`Workshop`].
 
+mod azure;
 mod browser;
 mod content;
 mod credentials;
 mod diagnosis;
 mod directory;
+mod downloads;
 mod federation_tools;
 mod held;
 mod home;
@@ -21,6 +23,7 @@ mod secrets;
 mod setup;
 mod sign_in;
 mod target;
+mod zero_trust;
 
 use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex};
@@ -31,7 +34,12 @@ use support::sync::lock;
 use tokio::sync::broadcast;
 use ts_rs::TS;
 
+pub use azure::{
+    AuditReport, AzureCall, AzureOutcome, AzureResource, AzureTarget, ExportKind, HeldRole, RoleChange, SqlVerdict,
+    Subscription, Upload,
+};
 pub use browser::Browser;
+pub use content::{SideBySide, SideBySideRow};
 pub use credentials::*;
 pub use diagnosis::{ApiReply, Diagnosis};
 pub use directory::*;
@@ -41,7 +49,9 @@ pub use home::Home;
 pub use inspect::{Against, Explained, InspectRequest, Inspection, LedFinding};
 pub use labs::{LabAttempt, LabView};
 pub use overview::{Fact, FlowInfo, Identity, Overview};
-pub use practice_host::{Control, Controls, PracticeEnvironment, PracticeInfo, PracticeWorkload, ServeOptions};
+pub use practice_host::{
+    Control, Controls, LabUrls, PracticeEnvironment, PracticeInfo, PracticeWorkload, ServeOptions,
+};
 pub use problem::Problem;
 pub use profile::{
     FieldKind, FormField, FormGroup, PRACTICE, ProfileDraft, ProfileForm, ProfileSummary, SavedProfile, Theme,
@@ -53,6 +63,7 @@ pub use run::{
 pub use secrets::Slot;
 pub use setup::*;
 pub use sign_in::Account;
+pub use zero_trust::{Attempt, ModelText, Reach, ReachRow, ZeroTrustLab};
 
 pub type Result<T> = std::result::Result<T, Problem>;
 
@@ -92,6 +103,7 @@ pub struct Workshop {
     held: held::HeldTokens,
     runs: run::Runs,
     probes: setup::Probes,
+    zero_trust: zero_trust::Hosting,
     notices: Notices,
     events: broadcast::Sender<Event>,
 }
@@ -112,6 +124,7 @@ impl Workshop {
             held: held::HeldTokens::default(),
             runs: run::Runs::default(),
             probes: setup::Probes::default(),
+            zero_trust: zero_trust::Hosting::default(),
             notices,
             events: broadcast::channel(256).0,
             home,

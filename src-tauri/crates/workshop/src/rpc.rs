@@ -41,6 +41,7 @@ commands! {
     overview() -> Overview;
     set_theme(theme: Theme) -> ();
     open_link(url: String) -> ();
+    save_file(name: String, text: String) -> String;
 
     check_request(request: RunRequest) -> Vec<Warning>;
     run_flow(request: RunRequest) -> RunView;
@@ -90,7 +91,7 @@ commands! {
     explain(text: String) -> Vec<Explained>;
     diagnose(run: u32) -> Option<Cause>;
 
-    credential_table() -> CredentialTable;
+    credential_table() -> SideBySide;
     credential_chain(surroundings: Surroundings) -> Vec<flows::chain::Link>;
     certificates() -> Vec<CertificateView>;
     make_certificate(slot: Slot) -> Vec<Warning>;
@@ -106,6 +107,19 @@ commands! {
     cluster_setup() -> federation::Setup;
     cluster_files(setup: federation::Setup) -> Vec<federation::GeneratedFile>;
     lint_manifests(manifests: String, credentials: String) -> federation::Lint;
+
+    zero_trust_lab() -> ZeroTrustLab;
+    run_zero_trust(granted: Vec<String>) -> Reach;
+    azure_targets() -> Vec<AzureTarget>;
+    call_azure(call: AzureCall) -> AzureOutcome;
+    sql_scripts(setup: rbac::sql::SqlSetup) -> rbac::sql::SqlScripts;
+    subscriptions() -> Vec<Subscription>;
+    change_azure_role(change: RoleChange) -> ();
+    check_access(question: rbac::Question, files: Vec<Upload>) -> rbac::Answer;
+    propose_roles(needs: rbac::Needs) -> rbac::Proposal;
+    audit_exports(files: Vec<Upload>) -> AuditReport;
+    built_in_roles() -> Vec<rbac::Role>;
+    role_kinds() -> SideBySide;
 
     labs() -> Vec<LabView>;
     start_lab(id: String) -> LabView;
@@ -155,7 +169,8 @@ impl TypeVisitor for Declarations {
         // Only derived types have a path; the others are built into TypeScript.
         if T::output_path().is_some() {
             let declaration = format!("\n{}export {}\n", T::docs().unwrap_or_default(), T::decl(&self.config));
-            if self.by_name.insert(T::ident(&self.config), declaration).is_some() {
+            if let Some(known) = self.by_name.insert(T::ident(&self.config), declaration.clone()) {
+                assert_eq!(known, declaration, "two types have one name in TypeScript");
                 return;
             }
         }

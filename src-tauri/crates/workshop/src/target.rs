@@ -14,7 +14,7 @@ use token::Names;
 
 use crate::practice_host::{self, Lease};
 use crate::profile::{Profile, default_to};
-use crate::{Fact, Flow, Identity, PracticeWorkload, Problem, Result, Slot, Workshop};
+use crate::{Fact, Flow, Identity, PracticeInfo, PracticeWorkload, Problem, Result, Slot, Workshop};
 
 #[derive(Clone)]
 pub(crate) struct Target {
@@ -30,23 +30,13 @@ pub(crate) struct Target {
     pub host: Variables,
     /// The practice tenant's other apps that each flow can run as, by client ID.
     stand_ins: Vec<(Flow, String)>,
-    partner: Option<Partner>,
+
     /// The client ID of the app that manages the practice directory.
     pub admin: Option<String>,
-    /// The practice Graph without TLS.
-    pub plain_graph_url: Option<String>,
+    pub practice: Option<Arc<PracticeInfo>>,
     /// By client ID.
     sample_secrets: BTreeMap<String, SecretString>,
     _lease: Option<Arc<Lease>>,
-}
-
-/// The second practice tenant.
-#[derive(Clone)]
-struct Partner {
-    tenant_id: String,
-    domain: String,
-    api_client_id: String,
-    api_url: String,
 }
 
 impl Target {
@@ -70,7 +60,7 @@ impl Target {
 
     /// The tenants that the federated flow can be tried against, if there is a choice.
     pub fn tenants(&self) -> Vec<Fact> {
-        let both = self.partner.iter().flat_map(|partner| [&self.profile.tenant, &partner.tenant_id]);
+        let both = self.practice.iter().flat_map(|info| [&self.profile.tenant, &info.tenant.partner.tenant_id]);
         both.map(|id| Fact::new(self.name_of(id), id)).collect()
     }
 
@@ -83,14 +73,14 @@ impl Target {
         let authority = Authority::on_host(own.rsplit_once('/').map_or(own, |(host, _)| host), tenant)?;
         let mut other =
             Self { issuer: Arc::new(Issuer::new(self.http.clone(), authority, self.clock.clone())), ..self.clone() };
-        if let Some(partner) = self
-            .partner
-            .as_ref()
-            .filter(|partner| [&partner.tenant_id, &partner.domain].contains(&&tenant.to_lowercase()))
+        if let Some(info) = &self.practice
+            && let partner = &info.tenant.partner
+            && [&partner.tenant_id, &partner.domain].contains(&&tenant.to_lowercase())
         {
-            other.profile.app_scope = format!("api://{}/.default", partner.api_client_id);
+            let api = partner.apps.get(practice_host::PARTNER_API).map(|app| app.client_id.clone()).unwrap_or_default();
+            other.profile.app_scope = format!("api://{api}/.default");
             (other.profile.api_client_id, other.profile.api_url) =
-                (partner.api_client_id.clone(), partner.api_url.clone());
+                (api, format!("{}/api/profile", info.partner_api_url));
         }
         Ok(Cow::Owned(other))
     }
@@ -112,7 +102,11 @@ impl Target {
         let Profile { api_url, downstream_url, graph_url, .. } = &self.profile;
         let known = [api_url, downstream_url, graph_url]
             .into_iter()
-            .chain(self.partner.iter().map(|partner| &partner.api_url))
+            .chain(
+                self.practice
+                    .iter()
+                    .flat_map(|info| [&info.partner_api_url, &info.labs.repository_url, &info.labs.ci_url]),
+            )
             .filter_map(|known| url::Url::parse(known).ok());
         known.map(|known| known.origin()).any(|origin| origin == url.origin())
     }
@@ -182,6 +176,8 @@ impl Workshop {
             (&profile.daemon_client_id, "your daemon"),
             (&profile.workload_client_id, "your workload"),
             (&profile.identity_client_id, "your identity"),
+            (&profile.repository_client_id, "your repository"),
+            (&profile.ci_client_id, "your CI service"),
         ];
         for (id, name) in roles.into_iter().filter(|(id, _)| !id.is_empty()) {
             names.entry(id.clone()).or_insert_with(|| name.to_owned());
@@ -233,10 +229,10 @@ impl Workshop {
                 .collect(),
             host,
             stand_ins: Vec::new(),
-            partner: None,
+
             sample_secrets: BTreeMap::new(),
             admin: None,
-            plain_graph_url: None,
+            practice: None,
             _lease: None,
             profile,
             issuer,
@@ -257,6 +253,8 @@ impl Workshop {
         default_to(&mut profile.daemon_client_id, id_of("workshop-daemon"));
         default_to(&mut profile.workload_client_id, tenant.workload_identity.client_id.clone());
         default_to(&mut profile.federated_token_file, tenant.workload_identity.token_file.to_string_lossy().into());
+        default_to(&mut profile.repository_client_id, id_of(practice_host::REPOSITORY));
+        default_to(&mut profile.ci_client_id, id_of(practice_host::CI));
         default_to(&mut profile.host_name, tenant.managed_identity.host_name.clone());
         default_to(&mut profile.api_url, info.api_url.clone());
         if let Some(downstream) = tenant.apps.get(practice_host::DOWNSTREAM) {
@@ -296,15 +294,9 @@ impl Workshop {
             issuer: self.connections.issuer(&http, profile.authority()?, &clock),
             stand_ins,
             host: Variables { values: host.collect(), local: false },
-            partner: Some(Partner {
-                tenant_id: partner.tenant_id.clone(),
-                domain: partner.domain.clone(),
-                api_client_id: partners(practice_host::PARTNER_API),
-                api_url: format!("{}/api/profile", info.partner_api_url),
-            }),
             sample_secrets: secrets.collect(),
             admin: Some(id_of(practice_host::ADMIN)),
-            plain_graph_url: Some(format!("{}/graph", tenant.http_host)),
+            practice: Some(Arc::new(info.clone())),
             _lease: Some(Arc::new(lease)),
             profile,
             http,

@@ -6,9 +6,22 @@ use flows::{Certificate, ExposeSecret};
 use serde_json::json;
 use workshop::{CertificateView, Problem, Result, Slot, Workshop};
 
-use super::profile::Whose;
 use crate::session::Session;
 use crate::{input, output};
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+pub enum Whose {
+    /// For client credentials
+    Daemon,
+    /// For on-behalf-of
+    Api,
+}
+
+impl From<Whose> for workshop::Slot {
+    fn from(whose: Whose) -> Self {
+        if matches!(whose, Whose::Api) { Self::Api } else { Self::Daemon }
+    }
+}
 
 #[derive(Subcommand)]
 pub enum Command {

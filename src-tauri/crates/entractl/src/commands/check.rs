@@ -13,7 +13,7 @@ use crate::{input, output};
 
 #[derive(Args)]
 pub struct Arguments {
-    /// m2m, m2m-identity, user, obo or federation
+    /// m2m, m2m-identity, user, obo, federation or zero-trust
     checklist: String,
     /// Explain this step, and not the first one that is open
     #[arg(long, value_name = "STEP")]

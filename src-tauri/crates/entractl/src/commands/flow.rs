@@ -90,9 +90,9 @@ pub struct FlowArguments {
 /// A flow whose inputs have been read.
 pub struct Prepared<'a> {
     pub workshop: &'a Workshop,
-    request: RunRequest,
-    options: RunOptions,
-    trace: bool,
+    pub request: RunRequest,
+    pub options: RunOptions,
+    pub trace: bool,
 }
 
 impl FlowArguments {

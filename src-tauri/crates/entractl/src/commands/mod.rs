@@ -1,6 +1,7 @@
 //! One module for each command or group of commands.
 
 pub mod api;
+pub mod azure;
 pub mod call;
 pub mod caller;
 pub mod certificate;
@@ -13,4 +14,6 @@ pub mod lab;
 pub mod practice;
 pub mod profile;
 pub mod provision;
+pub mod rbac;
 pub mod token;
+pub mod zero_trust;

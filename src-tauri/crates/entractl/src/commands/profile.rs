@@ -61,6 +61,8 @@ pub enum Whose {
     Daemon,
     /// For on-behalf-of
     Api,
+    /// For the zero-trust lab's CI service
+    Ci,
 }
 
 impl From<Whose> for Slot {
@@ -68,6 +70,7 @@ impl From<Whose> for Slot {
         match whose {
             Whose::Daemon => Self::Daemon,
             Whose::Api => Self::Api,
+            Whose::Ci => Self::Ci,
         }
     }
 }

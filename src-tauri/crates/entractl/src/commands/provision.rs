@@ -10,7 +10,7 @@ use crate::{input, output};
 
 #[derive(Args)]
 pub struct Arguments {
-    /// m2m, m2m-identity, user, obo or federation [default: m2m, user and obo]
+    /// m2m, m2m-identity, user, obo, federation or zero-trust [default: all that need no Azure resource or cluster]
     checklist: Option<String>,
     /// Just this step, and those that it needs
     #[arg(long, value_name = "STEP", conflicts_with = "checklist")]

@@ -35,7 +35,7 @@ pub struct HeldCertificate {
 impl Workshop {
     pub async fn certificates(&self) -> Result<Vec<CertificateView>> {
         let (target, mut views) = (self.target().await?, Vec::new());
-        for slot in Slot::ALL {
+        for slot in Slot::WITH_CERTIFICATE {
             let client_id = target.profile.field(slot.client_key());
             let mut held = None;
             if let Some(certificate) = self.stored_certificate(&target, slot).await? {
@@ -90,7 +90,7 @@ impl Workshop {
     /// The warning says that it will not outlive the process.
     pub async fn keep_certificate(&self, slot: Slot, certificate: Option<&Certificate>) -> Result<Vec<Warning>> {
         let pem = certificate.map(Certificate::private_pem).transpose()?;
-        let in_memory = self.secrets.set_value(&self.active_profile()?, slot.certificate_key(), pem).await?;
+        let in_memory = self.secrets.set_value(&self.active_profile()?, &slot.certificate_key(), pem).await?;
         self.emit(Event::Changed);
         let fix = "Start or unlock a keyring to keep it, or give entractl a file with --certificate.";
         Ok(Vec::from_iter(in_memory.map(|reason| {
@@ -123,7 +123,7 @@ impl Workshop {
     }
 
     async fn stored_certificate(&self, target: &Target, slot: Slot) -> Result<Option<Arc<Certificate>>> {
-        let pem = self.secrets.value(&target.profile, slot.certificate_key()).await?;
+        let pem = self.secrets.value(&target.profile, &slot.certificate_key()).await?;
         Ok(pem.map(|pem| Certificate::read(pem.expose_secret().as_bytes(), "")).transpose()?.map(Arc::new))
     }
 }

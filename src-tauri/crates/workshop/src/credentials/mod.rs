@@ -9,11 +9,11 @@ use ts_rs::TS;
 pub use certificates::{CertificateView, HeldCertificate};
 pub use chain::Surroundings;
 
-use crate::content::table;
+use crate::content::{SideBySide, table};
 use crate::profile::Profile;
 use crate::{Flow, Result, Workshop};
 
-table!(static COMPARISON: CredentialTable = "credentials.toml");
+table!(static COMPARISON: SideBySide = "credentials.toml");
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, TS)]
 #[serde(rename_all = "kebab-case")]
@@ -26,20 +26,6 @@ pub enum CredentialKind {
     AppService,
     /// A managed identity, over the VM protocol.
     Vm,
-}
-
-#[derive(Clone, Debug, Serialize, Deserialize, TS)]
-#[serde(deny_unknown_fields)]
-pub struct CredentialTable {
-    pub columns: Vec<String>,
-    pub rows: Vec<CredentialRow>,
-}
-
-#[derive(Clone, Debug, Serialize, Deserialize, TS)]
-#[serde(deny_unknown_fields)]
-pub struct CredentialRow {
-    pub aspect: String,
-    pub cells: Vec<String>,
 }
 
 impl Flow {
@@ -69,7 +55,7 @@ impl Profile {
 }
 
 impl Workshop {
-    pub async fn credential_table(&self) -> Result<CredentialTable> {
+    pub async fn credential_table(&self) -> Result<SideBySide> {
         Ok(COMPARISON.clone())
     }
 }

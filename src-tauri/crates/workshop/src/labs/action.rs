@@ -8,8 +8,8 @@ use serde_json::Value;
 use crate::objects::text;
 use crate::practice_host::API;
 use crate::{
-    AppChange, Flow, Mode, PRACTICE, PeopleChange, Problem, ProfileDraft, Result, RunOptions, RunRequest, Then,
-    Workshop,
+    AppChange, Flow, Mode, PRACTICE, PeopleChange, Problem, ProfileDraft, Result, RoleChange, RunOptions, RunRequest,
+    Then, Workshop,
 };
 
 /// As written, with `{name}` for IDs that differ from one folder to the next.
@@ -47,6 +47,10 @@ enum Filled {
         name: String,
         body: Value,
     },
+    #[serde(rename = "azure-role")]
+    AzureRole {
+        change: RoleChange,
+    },
     /// Gets a token, as a first deployment would.
     Token {
         flow: Flow,
@@ -56,17 +60,21 @@ enum Filled {
 impl Workshop {
     pub(super) async fn act(&self, actions: &[Action]) -> Result<()> {
         for Action(written) in actions {
-            let filled = self
-                .lab_ids()
-                .await?
-                .iter()
-                .fold(written.to_string(), |text, (name, id)| text.replace(&format!("{{{name}}}"), id));
+            let filled = self.filled(&written.to_string()).await?;
             let action = serde_json::from_str(&filled).map_err(|error| {
                 Problem::invalid(format!("The lab has a faulty action: {error}."), "Correct content/labs.toml.")
             })?;
             self.carry_out(action).await?;
         }
         Ok(())
+    }
+
+    pub(super) async fn filled(&self, text: &str) -> Result<String> {
+        Ok(self
+            .lab_ids()
+            .await?
+            .iter()
+            .fold(text.to_owned(), |text, (name, id)| text.replace(&format!("{{{name}}}"), id)))
     }
 
     async fn carry_out(&self, action: Filled) -> Result<()> {
@@ -77,6 +85,7 @@ impl Workshop {
             Filled::App { app, change } => admin.change_app(&app, change).await.map(drop),
             Filled::People { change } => self.change_people(change).await,
             Filled::Patch { app, body } => admin.send("PATCH", &path(&app), Some(body)).await.map(drop),
+            Filled::AzureRole { change } => self.change_azure_role(change).await,
             Filled::Profile { values } => set(values).await,
             Filled::Secret { app, days, keep_id } => {
                 let secret = admin.add_secret(&app, &path(&app), "Deployment", days).await?;
@@ -115,7 +124,10 @@ impl Workshop {
         ids.extend([
             ("cluster".to_owned(), tenant.workload_identity.issuer),
             ("partner".to_owned(), tenant.partner.tenant_id),
+            ("partner subscription".to_owned(), tenant.partner.subscription_id),
         ]);
+        ids.extend(tenant.partner.apps.into_iter().map(|(name, app)| (name, app.client_id)));
+        ids.extend(tenant.azure.scopes.into_iter().map(|scope| (crate::azure::scope_label(&scope), scope)));
         Ok(ids)
     }
 }

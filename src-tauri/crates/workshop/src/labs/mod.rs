@@ -7,7 +7,10 @@ use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
 use crate::content::table;
-use crate::{Cause, Event, Flow, Mode, PRACTICE, Problem, Result, RunOptions, RunRequest, RunView, Workshop};
+use crate::{
+    AzureCall, AzureResource, Cause, Event, Flow, Mode, PRACTICE, Problem, Result, RunOptions, RunRequest, RunView,
+    Workshop,
+};
 use action::Action;
 use state::{Active, Labs};
 
@@ -35,6 +38,10 @@ struct Lab {
     id: String,
     title: String,
     flow: Flow,
+    /// What the token is sent to, if not the sample API.
+    resource: Option<AzureResource>,
+    #[serde(default)]
+    address: String,
     story: String,
     hints: Vec<String>,
     lesson: String,
@@ -130,7 +137,16 @@ impl Workshop {
         let (info, _lease) = self.practice.reach().await?;
         self.forget_practice_tokens().await?;
         let options = RunOptions { sample_user: info.tenant.users.first().cloned(), ..RunOptions::default() };
-        let run = self.run_flow_with(RunRequest::new(lab.flow, Mode::Fresh), options).await?;
+        let request = RunRequest::new(lab.flow, Mode::Fresh);
+        let run = match lab.resource {
+            Some(resource) => {
+                let request = RunRequest { scope: Some(self.practice().await?.profile.app_scope), ..request };
+                let call =
+                    AzureCall { resource, request, address: self.filled(&lab.address).await?, confirmed_origin: None };
+                self.call_azure_with(call, options).await?.run
+            }
+            None => self.run_flow_with(request, options).await?,
+        };
         let solved = run.problem.is_none() && run.reply.as_ref().is_some_and(|reply| reply.diagnosis.ok);
         let diagnosis = self.diagnose(run.id).await?;
         if solved {

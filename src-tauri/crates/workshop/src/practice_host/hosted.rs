@@ -5,21 +5,26 @@ use std::sync::{Arc, Mutex};
 
 use flows::{Authority, Http, Issuer};
 use sample_api::Settings;
+use sample_api::zero_trust::{Registrations, Services};
 use support::loopback::{Loopback, Server};
 use support::sync::lock;
 
 use super::{Address, PracticeHost, PracticeInfo, ServeOptions};
 use crate::profile::Store;
-use crate::{Problem, Result};
+use crate::secrets::PracticeFile;
+use crate::{Problem, Result, Slot};
 
 /// The registrations that the sample APIs stand behind.
 pub(crate) const API: &str = "workshop-api";
 pub(crate) const DOWNSTREAM: &str = "workshop-downstream";
 pub(crate) const PARTNER_API: &str = "partner-api";
 
+pub(crate) const REPOSITORY: &str = "workshop-repository";
+pub(crate) const CI: &str = "workshop-ci";
+
 pub(super) struct Hosted {
     tenant: practice::Tenant,
-    apis: [Server; 3],
+    apis: [Server; 5],
     address: Address,
     /// Last, so that it is released after the ports.
     _lock: File,
@@ -55,10 +60,21 @@ impl Hosted {
             let apps = tenant.apps();
             sample_api::router(issuer, tenant.clock(), move || Settings::for_api(apps.client_id(name)))
         };
+        let services = Services {
+            issuer: issuer.clone(),
+            clock: tenant.clock(),
+            registrations: Arc::new(host.zero_trust_apps(&tenant)),
+            with_perimeter: true,
+        };
+        let repository = bind(last.repository_port)
+            .await?
+            .serve(services.repository(info.user_ids.get(1).map_or("", String::as_str)));
         let apis = [
             bind(last.api_port).await?.serve(api),
             bind(last.downstream_port).await?.serve(plain(issuer, DOWNSTREAM)),
             bind(last.partner_port).await?.serve(plain(issuer_of(&info.partner.tenant_id)?, PARTNER_API)),
+            bind(last.ci_port).await?.serve(services.ci(&format!("http://localhost:{}", repository.port()))),
+            repository,
         ];
 
         let address = Address {
@@ -67,6 +83,8 @@ impl Hosted {
             api_port: Some(apis[0].port()),
             downstream_port: Some(apis[1].port()),
             partner_port: Some(apis[2].port()),
+            ci_port: Some(apis[3].port()),
+            repository_port: Some(apis[4].port()),
         };
         support::files::save(&path, &address)?;
         Ok(Self { tenant, apis, address, _lock: lock })
@@ -77,8 +95,26 @@ impl Hosted {
     }
 
     pub async fn stop(self) {
-        let [api, downstream, partner] = self.apis;
-        tokio::join!(api.stop(), downstream.stop(), partner.stop(), self.tenant.stop());
+        let stopping: tokio::task::JoinSet<()> = self.apis.into_iter().map(Server::stop).collect();
+        tokio::join!(stopping.join_all(), self.tenant.stop());
+    }
+}
+
+impl PracticeHost {
+    /// The profile's IDs and secret where it has them, and otherwise the samples.
+    fn zero_trust_apps(&self, tenant: &practice::Tenant) -> impl Fn() -> Registrations + use<> {
+        let (apps, profiles, secrets) =
+            (tenant.apps(), self.profiles.clone(), PracticeFile::new(&self.home, self.notices.clone()));
+        let sample_secret = tenant.sample_secret(CI);
+        move || {
+            let profile = profiles.read().map(|book| book.practice().clone()).unwrap_or_default();
+            let id = |own: String, name| Some(own).filter(|id| !id.is_empty()).or_else(|| apps.client_id(name));
+            Registrations {
+                repository: id(profile.repository_client_id, REPOSITORY),
+                ci: id(profile.ci_client_id, CI),
+                ci_secret: secrets.get(Slot::Ci.key()).ok().flatten().or_else(|| sample_secret.clone().map(Into::into)),
+            }
+        }
     }
 }
 

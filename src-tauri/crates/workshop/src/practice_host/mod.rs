@@ -23,7 +23,7 @@ use crate::{Event, Home, Notices, Problem, Result, Workshop, profile};
 pub use controls::{Control, Controls};
 pub use environment::{PracticeEnvironment, PracticeWorkload};
 use hosted::Hosted;
-pub(crate) use hosted::{API, DOWNSTREAM, PARTNER_API, no_port};
+pub(crate) use hosted::{API, CI, DOWNSTREAM, PARTNER_API, REPOSITORY, no_port};
 
 /// The app that may change the practice directory.
 pub(crate) const ADMIN: &str = "workshop-admin";
@@ -41,6 +41,15 @@ pub struct PracticeInfo {
     pub downstream_url: String,
     /// The sample API of the second tenant.
     pub partner_api_url: String,
+    pub labs: LabUrls,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct LabUrls {
+    pub ci_url: String,
+    pub repository_url: String,
+    pub vault_url: String,
+    pub storage_url: String,
 }
 
 impl Stored for PracticeInfo {
@@ -66,6 +75,8 @@ struct Address {
     api_port: Option<u16>,
     downstream_port: Option<u16>,
     partner_port: Option<u16>,
+    repository_port: Option<u16>,
+    ci_port: Option<u16>,
 }
 
 impl Stored for Address {
@@ -171,6 +182,12 @@ impl Address {
     fn info(&self, tenant: practice::Info) -> PracticeInfo {
         let url = |port: Option<u16>| format!("http://localhost:{}", port.unwrap_or_default());
         PracticeInfo {
+            labs: LabUrls {
+                ci_url: url(self.ci_port),
+                repository_url: url(self.repository_port),
+                vault_url: tenant.azure.vault_url.clone(),
+                storage_url: tenant.azure.storage_url.clone(),
+            },
             tenant,
             api_url: url(self.api_port),
             downstream_url: url(self.downstream_port),

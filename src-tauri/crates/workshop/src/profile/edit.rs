@@ -162,6 +162,8 @@ fn check(profile: &Profile, book: &Book) -> Result<()> {
         "graph_client_id",
         "identity_client_id",
         "workload_client_id",
+        "repository_client_id",
+        "ci_client_id",
     ]) {
         // Other providers name their clients as they like. The value is not repeated: it may be a secret.
         if !is_guid(&value) && profile.cloud != Cloud::Custom {

@@ -59,6 +59,8 @@ pub(crate) struct Profile {
     pub workload_client_id: String,
     pub federated_token_file: String,
     pub workload_tenant: String,
+    pub repository_client_id: String,
+    pub ci_client_id: String,
 }
 
 #[derive(Clone, Debug, Serialize, TS)]
@@ -197,6 +199,8 @@ impl Profile {
             "workload_client_id" => &mut self.workload_client_id,
             "federated_token_file" => &mut self.federated_token_file,
             "workload_tenant" => &mut self.workload_tenant,
+            "repository_client_id" => &mut self.repository_client_id,
+            "ci_client_id" => &mut self.ci_client_id,
             _ => return None,
         })
     }

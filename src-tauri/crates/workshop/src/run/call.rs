@@ -8,9 +8,10 @@ use ts_rs::TS;
 
 use super::acquire::Want;
 use super::{Flow, Job, RunOptions, RunView};
+use crate::azure::STORAGE_VERSION;
 use crate::held::{Held, Purpose, Source};
 use crate::target::Target;
-use crate::{ApiReply, Problem, Result, Workshop};
+use crate::{ApiReply, AzureResource, Problem, Result, Workshop};
 
 const METHODS: [&str; 7] = ["GET", "POST", "PUT", "PATCH", "DELETE", "HEAD", "OPTIONS"];
 const LARGEST_BODY: usize = 1 << 20;
@@ -50,7 +51,10 @@ impl CallRequest {
             )
             .about(&origin));
         }
-        let request = Request::for_json(&method, url);
+        let request = match AzureResource::at(target, &url) {
+            Some(AzureResource::Blob) => Request::new(&method, url).header("x-ms-version", STORAGE_VERSION),
+            _ => Request::for_json(&method, url),
+        };
         Ok(if self.body.is_empty() { request } else { request.text(&self.body) })
     }
 }
@@ -137,7 +141,13 @@ impl Job<'_> {
             Some(held) => (request.clone().bearer(&held.secret), format!("with {}", held.summary.label)),
             None => (request.clone(), "without a token".to_owned()),
         };
-        let note = "The API checks the token by itself: signature, issuer, audience, lifetime, then permission.";
+        let (to, note) = match AzureResource::at(self.target, &request.url) {
+            Some(_) => (
+                Actor::Azure,
+                "Azure checks the token's audience and tenant. Then it looks up the caller's Azure roles, which no token carries.",
+            ),
+            None => (to, "The API checks the token by itself: signature, issuer, audience, lifetime, then permission."),
+        };
         let hop = Hop::new(from, to, format!("{} {} {with}", request.method, request.url.path()), note);
         let response = self.target.http.send(hop, &request, &self.run.trace).await?;
         let checks = match held {

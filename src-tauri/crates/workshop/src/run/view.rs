@@ -154,7 +154,10 @@ impl Lane {
             Some(Flow::Obo) => &[Actor::Browser, Actor::App, Actor::Entra, Actor::Api, Actor::Downstream],
         };
         let recorded = steps.iter().flat_map(|step| [step.hop.from, step.hop.to]);
-        let actors: BTreeSet<Actor> = usual.iter().copied().chain(recorded).collect();
+        let called_azure = steps.iter().any(|step| step.hop.to == Actor::Azure);
+        let usual =
+            usual.iter().copied().filter(|actor| !called_azure || !matches!(actor, Actor::Api | Actor::Downstream));
+        let actors: BTreeSet<Actor> = usual.chain(recorded).collect();
         let title = |actor| match actor {
             Actor::Browser => "Browser",
             Actor::App => "This app",
@@ -164,6 +167,9 @@ impl Lane {
             Actor::Api if flow == Some(Flow::Obo) => "Middle-tier API",
             Actor::Api => "API",
             Actor::Downstream => "Downstream API",
+            Actor::Azure => "Azure",
+            Actor::Ci => "CI service",
+            Actor::Repository => "Repository",
         };
         actors.into_iter().map(|actor| Self { actor, title: title(actor) }).collect()
     }

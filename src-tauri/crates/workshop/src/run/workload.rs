@@ -17,16 +17,15 @@ impl Job<'_> {
                     .await?
             }
             _ => {
-                self.confidential_client(source, Slot::Daemon, Actor::App)
-                    .await?
-                    .client_credentials(&source.scopes)
-                    .await?
+                let is_ci = source.client_id == self.target.profile.ci_client_id;
+                let (slot, actor) = if is_ci { (Slot::Ci, Actor::Ci) } else { (Slot::Daemon, Actor::App) };
+                self.confidential_client(source, slot, actor).await?.client_credentials(&source.scopes).await?
             }
         };
         Ok(self.hold(source, None, &tokens))
     }
 
-    pub(super) async fn confidential_client(&self, source: &Source, slot: Slot, actor: Actor) -> Result<Client> {
+    pub(crate) async fn confidential_client(&self, source: &Source, slot: Slot, actor: Actor) -> Result<Client> {
         let credential = match (source.credential, &self.options.certificate, &self.options.token_file) {
             (CredentialKind::Certificate, Some(given), _) => Credential::Certificate(given.clone()),
             (CredentialKind::Certificate, None, _) => {

@@ -13,7 +13,7 @@ use support::sync::lock;
 use crate::profile::Profile;
 use crate::{Home, Notices, Problem, Result};
 use os_keyring::OsKeyring;
-use practice_file::PracticeFile;
+pub(crate) use practice_file::PracticeFile;
 
 /// Which of a profile's confidential clients a secret or certificate belongs to.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, serde::Serialize, serde::Deserialize, ts_rs::TS)]
@@ -21,16 +21,20 @@ use practice_file::PracticeFile;
 pub enum Slot {
     Daemon,
     Api,
+    /// The zero-trust lab's CI service, which has only a secret.
+    Ci,
 }
 
 impl Slot {
-    pub const ALL: [Self; 2] = [Self::Daemon, Self::Api];
+    pub const ALL: [Self; 3] = [Self::Daemon, Self::Api, Self::Ci];
+    pub const WITH_CERTIFICATE: [Self; 2] = [Self::Daemon, Self::Api];
 
     /// The key of its field in the profile form.
     pub fn key(self) -> &'static str {
         match self {
             Self::Daemon => "daemon_secret",
             Self::Api => "api_secret",
+            Self::Ci => "ci_secret",
         }
     }
 
@@ -38,11 +42,8 @@ impl Slot {
         self.key().trim_end_matches("_secret")
     }
 
-    pub(crate) fn certificate_key(self) -> &'static str {
-        match self {
-            Self::Daemon => "daemon_certificate",
-            Self::Api => "api_certificate",
-        }
+    pub(crate) fn certificate_key(self) -> String {
+        format!("{}_certificate", self.word())
     }
 
     /// The environment variable that the CLI reads it from.
@@ -55,6 +56,7 @@ impl Slot {
         match self {
             Self::Daemon => "daemon_client_id",
             Self::Api => "api_client_id",
+            Self::Ci => "ci_client_id",
         }
     }
 
@@ -141,8 +143,8 @@ impl Secrets {
     }
 
     pub async fn forget_credentials(&self, profile: &Profile) -> Result<()> {
-        for key in Slot::ALL.into_iter().flat_map(|slot| [slot.key(), slot.certificate_key()]) {
-            self.set_value(profile, key, None).await?;
+        for key in Slot::ALL.into_iter().flat_map(|slot| [slot.key().to_owned(), slot.certificate_key()]) {
+            self.set_value(profile, &key, None).await?;
         }
         Ok(())
     }

@@ -88,7 +88,13 @@ impl Workshop {
         GraphAccess { method: GraphMethod::of(target), connected_as, problem: graph.as_ref().err().cloned() }
     }
 
-    fn forget_graph_tokens(&self, target: &Target) {
+    /// `workshop-admin`'s token for the practice API at `url`.
+    pub(crate) async fn admin_token(&self, target: &Target, url: &str) -> Result<flows::SecretString> {
+        let job = Job { workshop: self, target, run: &self.runs.unlisted(), options: &RunOptions::default() };
+        Ok(job.token_with_fixed_rights(url, Want::Usable).await?.secret.clone())
+    }
+
+    pub(crate) fn forget_graph_tokens(&self, target: &Target) {
         self.held.forget(|held| held.belongs_to(target) && held.seat == Seat::Graph);
     }
 }

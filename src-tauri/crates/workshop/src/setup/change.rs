@@ -3,6 +3,7 @@
 use serde_json::{Value, json};
 
 use super::evidence::{Evidence, same_redirect};
+use super::link::Link;
 use super::party::Party;
 use super::requirement::{Requirement, rival_platform};
 use super::trust;
@@ -26,9 +27,9 @@ pub(super) enum Change {
     /// Adds the federated credential that matches the outside token, or corrects its audience.
     Trust(Party),
     CreateIdentity,
-    AssignRole(Party),
-    /// Admin consent to the party's wanted scopes.
-    Grant(Party),
+    AssignRole(Link),
+    /// Admin consent to the wanted scopes.
+    Grant(Link),
     SetProfile(&'static str, String),
     /// Not a change: the command that tries a flow, and with `true` calls its API.
     Try(Flow, bool),
@@ -41,9 +42,9 @@ pub(super) enum Change {
 pub(super) enum Unknown {
     ClientId(Party),
     PrincipalId(Party),
-    Role,
-    /// Of the API that the party calls, by position among its wanted scopes.
-    ScopeId(Party, usize),
+    Role(Link),
+    /// By position among the wanted scopes.
+    ScopeId(Link, usize),
 }
 
 impl Unknown {
@@ -51,8 +52,8 @@ impl Unknown {
         let name = match self {
             Self::ClientId(party) => format!("{}_id", party.word()),
             Self::PrincipalId(party) => format!("{}_sp", party.word()),
-            Self::Role => "role_id".to_owned(),
-            Self::ScopeId(party, index) => format!("{}_scope_{}", party.resource().word(), index + 1),
+            Self::Role(link) => format!("{}_role_{}", link.resource().word(), link.caller().word()),
+            Self::ScopeId(link, index) => format!("{}_scope_{}", link.word(), index + 1),
         };
         name.to_ascii_uppercase()
     }
@@ -68,11 +69,11 @@ impl Unknown {
         let known = match *self {
             Self::ClientId(party) => evidence.client_id(party),
             Self::PrincipalId(party) => id(evidence.principal(party)),
-            Self::Role => evidence.role().and_then(id),
-            Self::ScopeId(party, index) => evidence
-                .wanted_scopes(party)
+            Self::Role(link) => evidence.role(link).and_then(id),
+            Self::ScopeId(link, index) => evidence
+                .wanted_scopes(link)
                 .get(index)
-                .and_then(|name| id(evidence.exposed_scope(party.resource(), name)?)),
+                .and_then(|name| id(evidence.exposed_scope(link.resource(), name)?)),
         };
         known.unwrap_or_else(|| self.marker())
     }
@@ -80,7 +81,6 @@ impl Unknown {
 
 impl Requirement {
     pub(super) fn changes(self, evidence: &Evidence) -> Vec<Change> {
-        let api = evidence.app(Party::Api);
         let profile = &evidence.profile;
         match self {
             Self::Registered(party) => {
@@ -100,26 +100,23 @@ impl Requirement {
                 vec![Change::EnablePrincipal(party)]
             }
             Self::Principal(party) => vec![Change::AddPrincipal(party)],
-            Self::IdentifierUri => {
-                let edit = Edit::put(
-                    "/identifierUris",
-                    evidence.api_uri(&Unknown::ClientId(Party::Api).marker()).into(),
-                    None,
-                );
-                vec![Change::Edit(Party::Api, edit, "Set the Application ID URI".to_owned())]
+            Self::IdentifierUri(api) => {
+                let edit =
+                    Edit::put("/identifierUris", evidence.api_uri(api, &Unknown::ClientId(api).marker()).into(), None);
+                vec![Change::Edit(api, edit, "Set the Application ID URI".to_owned())]
             }
-            Self::AppRole => vec![app_role(api, &profile.required_role)],
-            Self::TokenVersion => {
-                let edit = Edit::set(api, "/api/requestedAccessTokenVersion", 2.into());
-                vec![Change::Edit(Party::Api, edit, "Set requestedAccessTokenVersion to 2".to_owned())]
+            Self::AppRole(link) => vec![app_role(evidence, link)],
+            Self::TokenVersion(api) => {
+                let edit = Edit::set(evidence.app(api), "/api/requestedAccessTokenVersion", 2.into());
+                vec![Change::Edit(api, edit, "Set requestedAccessTokenVersion to 2".to_owned())]
             }
-            Self::Scope => vec![scope(evidence, &profile.required_scope)],
+            Self::Scope(link) => vec![scope(evidence, link)],
             Self::Credential(party) => match party.credential(profile) {
                 CredentialKind::Certificate => vec![Change::AddCertificate(party)],
                 CredentialKind::Federated => vec![Change::Trust(party)],
                 _ => vec![Change::AddSecret(party)],
             },
-            Self::RoleAssigned(party) => vec![Change::AssignRole(party)],
+            Self::RoleAssigned(link) => vec![Change::AssignRole(link)],
             Self::Trust(party) => vec![Change::Trust(party)],
             Self::OutsideToken => vec![Change::Look("federation match")],
             Self::IssuerPublished => vec![Change::Look("federation check")],
@@ -130,8 +127,8 @@ impl Requirement {
             }
             Self::RedirectUri if rival_platform(evidence).is_some() => own_redirect(evidence),
             Self::RedirectUri => vec![redirect(evidence, evidence.redirect_uri())],
-            Self::Permission(party) => permissions(evidence, party),
-            Self::Consent(party) => vec![Change::Grant(party)],
+            Self::Permission(link) => permissions(evidence, link),
+            Self::Consent(link) => vec![Change::Grant(link)],
             Self::Token(flow) => vec![Change::Try(flow, false)],
             Self::Call(flow) => vec![Change::Try(flow, true)],
         }
@@ -150,13 +147,20 @@ impl Change {
             Self::AddSecret(party) => {
                 format!("Add a client secret to {} that lasts 90 days, and keep it for the profile", name(party))
             }
-            Self::AssignRole(party) => {
-                format!("{} to {}", evidence.fill("Assign the role {role} of {api}"), name(party))
-            }
+            Self::AssignRole(link) => format!(
+                "Assign the role {} of {} to {}",
+                link.value(&evidence.profile),
+                name(&link.resource()),
+                name(&link.caller())
+            ),
             Self::Trust(party) => format!("Let {} sign in as {}", evidence.fill("{subject} of {issuer}"), name(party)),
-            Self::Grant(party) => {
-                let scopes = evidence.wanted_scopes(*party).join(", ");
-                format!("Consent for all users to {} using {scopes} of {}", name(party), name(&party.resource()))
+            Self::Grant(link) => {
+                let scopes = evidence.wanted_scopes(*link).join(", ");
+                format!(
+                    "Consent for all users to {} using {scopes} of {}",
+                    name(&link.caller()),
+                    name(&link.resource())
+                )
             }
             Self::SetProfile(key, value) => format!("Set {key} in the profile to {value}"),
             Self::AddCertificate(_) | Self::CreateIdentity | Self::Try(..) | Self::Look(_) => String::new(),
@@ -167,7 +171,7 @@ impl Change {
     pub fn is_manual(&self, evidence: &Evidence) -> bool {
         match *self {
             Self::AddCertificate(_) | Self::CreateIdentity => true,
-            Self::AssignRole(party) => party == Party::Identity && evidence.principal(party).is_null(),
+            Self::AssignRole(link) => link == Link::Identity && evidence.principal(link.caller()).is_null(),
             Self::Trust(party) => {
                 evidence.is_managed_identity(party) || trust::existing_credential(evidence, party).is_some()
             }
@@ -231,19 +235,18 @@ impl Change {
                     None => ("POST", path, body),
                 }
             }
-            Self::AssignRole(party) => {
-                let (holder, api) = (principal(party), principal(&Party::Api));
-                let body =
-                    json!({"principalId": holder, "resourceId": api, "appRoleId": Unknown::Role.or_known(evidence)});
+            Self::AssignRole(link) => {
+                let (holder, api) = (principal(&link.caller()), principal(&link.resource()));
+                let body = json!({"principalId": holder, "resourceId": api, "appRoleId": Unknown::Role(*link).or_known(evidence)});
                 ("POST", format!("/servicePrincipals/{api}/appRoleAssignedTo"), body)
             }
             // A client has one tenant-wide grant for each API, so an existing one is widened.
-            Self::Grant(party) => match tenant_wide_grant(evidence, *party) {
+            Self::Grant(link) => match tenant_wide_grant(evidence, *link) {
                 Some(grant) => {
                     let scope = flows::scopes::parse(&format!(
                         "{} {}",
                         text(grant, "scope"),
-                        evidence.wanted_scopes(*party).join(" ")
+                        evidence.wanted_scopes(*link).join(" ")
                     ));
                     (
                         "PATCH",
@@ -253,8 +256,8 @@ impl Change {
                 }
                 None => {
                     let body = json!({
-                        "clientId": principal(party), "consentType": "AllPrincipals", "resourceId": principal(&party.resource()),
-                        "scope": evidence.wanted_scopes(*party).join(" "),
+                        "clientId": principal(&link.caller()), "consentType": "AllPrincipals", "resourceId": principal(&link.resource()),
+                        "scope": evidence.wanted_scopes(*link).join(" "),
                     });
                     ("POST", "/oauth2PermissionGrants".to_owned(), body)
                 }
@@ -267,9 +270,12 @@ impl Change {
     }
 }
 
-pub(super) fn tenant_wide_grant(evidence: &Evidence, party: Party) -> Option<&Value> {
-    let api = &evidence.principal(party.resource())["id"];
-    evidence.granted(party).iter().find(|grant| grant["consentType"] == "AllPrincipals" && grant["resourceId"] == *api)
+pub(super) fn tenant_wide_grant(evidence: &Evidence, link: Link) -> Option<&Value> {
+    let api = &evidence.principal(link.resource())["id"];
+    evidence
+        .granted(link.caller())
+        .iter()
+        .find(|grant| grant["consentType"] == "AllPrincipals" && grant["resourceId"] == *api)
 }
 
 /// A whole day, so that a printed command does not change from one look to the next.
@@ -278,7 +284,8 @@ pub(super) fn secret_end(evidence: &Evidence) -> String {
     end.strftime("%FT00:00:00Z").to_string()
 }
 
-fn app_role(api: &Value, value: &str) -> Change {
+fn app_role(evidence: &Evidence, link: Link) -> Change {
+    let (api, value) = (evidence.app(link.resource()), link.value(&evidence.profile));
     let before = items(api, "/appRoles").iter().find(|role| text(role, "value").eq_ignore_ascii_case(value));
     let mut role = before.cloned().unwrap_or_else(|| {
         json!({"id": stable_id("role", value), "displayName": value, "description": "Call the API as a service", "allowedMemberTypes": []})
@@ -290,11 +297,12 @@ fn app_role(api: &Value, value: &str) -> Change {
     (role["allowedMemberTypes"], role["value"], role["isEnabled"]) = (members.into(), value.into(), true.into());
     let what =
         if before.is_some() { format!("Correct the app role {value}") } else { format!("Create the app role {value}") };
-    Change::Edit(Party::Api, Edit::put("/appRoles", role, before), what)
+    Change::Edit(link.resource(), Edit::put("/appRoles", role, before), what)
 }
 
-fn scope(evidence: &Evidence, value: &str) -> Change {
-    let before = evidence.exposed_scope(Party::Api, value);
+fn scope(evidence: &Evidence, link: Link) -> Change {
+    let value = link.value(&evidence.profile);
+    let before = evidence.exposed_scope(link.resource(), value);
     let mut scope = before.cloned().unwrap_or_else(|| {
         json!({
             "id": stable_id("scope", value), "type": "User",
@@ -304,7 +312,7 @@ fn scope(evidence: &Evidence, value: &str) -> Change {
     (scope["value"], scope["isEnabled"]) = (value.into(), true.into());
     let what =
         if before.is_some() { format!("Correct the scope {value}") } else { format!("Expose the scope {value}") };
-    Change::Edit(Party::Api, Edit::put("/api/oauth2PermissionScopes", scope, before), what)
+    Change::Edit(link.resource(), Edit::put("/api/oauth2PermissionScopes", scope, before), what)
 }
 
 fn redirect(evidence: &Evidence, uri: &str) -> Change {
@@ -319,23 +327,23 @@ fn own_redirect(evidence: &Evidence) -> Vec<Change> {
     vec![redirect(evidence, OWN_REDIRECT), Change::SetProfile("redirect_uri", OWN_REDIRECT.to_owned())]
 }
 
-fn permissions(evidence: &Evidence, party: Party) -> Vec<Change> {
-    let resource = Unknown::ClientId(party.resource()).or_known(evidence);
-    let listed = evidence.listed_permissions(party);
+fn permissions(evidence: &Evidence, link: Link) -> Vec<Change> {
+    let resource = Unknown::ClientId(link.resource()).or_known(evidence);
+    let listed = evidence.listed_permissions(link);
     let mut wanted: Vec<(Value, String)> = evidence
-        .wanted_scopes(party)
+        .wanted_scopes(link)
         .into_iter()
         .enumerate()
-        .map(|(index, name)| (json!({"id": Unknown::ScopeId(party, index).or_known(evidence), "type": "Scope"}), name))
+        .map(|(index, name)| (json!({"id": Unknown::ScopeId(link, index).or_known(evidence), "type": "Scope"}), name))
         .collect();
     if wanted.iter().any(|(access, _)| !listed.contains(&access)) {
         wanted.retain(|(access, _)| !listed.contains(&access));
     }
     let change = |(access, name)| {
         Change::Edit(
-            party,
+            link.caller(),
             Edit::Permit { resource: resource.clone(), access },
-            format!("List the delegated permission {name}"),
+            format!("List the delegated permission {name} of {}", evidence.name(link.resource())),
         )
     };
     wanted.into_iter().map(change).collect()

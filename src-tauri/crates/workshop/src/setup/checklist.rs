@@ -7,6 +7,7 @@ use ts_rs::TS;
 use super::access::GraphAccess;
 use super::commands::{self, Scripts};
 use super::evidence::{Evidence, EvidenceSource};
+use super::link::Link;
 use super::party::Party;
 use super::progress::Progress;
 use super::requirement::{Requirement, Verdict};
@@ -166,8 +167,10 @@ impl Workshop {
             values.extend(evidence.client_id(party).map(|id| (party.key().to_owned(), id)));
         }
         let uris = items(evidence.app(Party::Api), "/identifierUris");
-        let has_expected =
-            uris.iter().filter_map(|uri| uri.as_str()).any(|uri| uri.eq_ignore_ascii_case(&evidence.api_uri("")));
+        let has_expected = uris
+            .iter()
+            .filter_map(|uri| uri.as_str())
+            .any(|uri| uri.eq_ignore_ascii_case(&evidence.api_uri(Party::Api, "")));
         if let Some(uri) = uris.first().and_then(|uri| uri.as_str())
             && !has_expected
             && stored.scope.is_empty()
@@ -246,7 +249,7 @@ impl Workshop {
             }
         }
         let needs_user = |r: &Requirement| {
-            matches!(r, Requirement::Token(Flow::User | Flow::Obo) | Requirement::Consent(Party::Client))
+            matches!(r, Requirement::Token(Flow::User | Flow::Obo) | Requirement::Consent(Link::Client))
         };
         view.wants_sign_in = open.iter().any(|(requirement, _)| needs_user(requirement));
         Ok(view)
@@ -258,7 +261,7 @@ fn may_try(evidence: &Evidence, flow: Flow, asked: bool) -> bool {
     let is_ready =
         |requirement: Requirement| requirement.judge_by_directory(evidence).map_or(asked, |seen| seen.value.met);
     flow != Flow::ManagedIdentity
-        || (is_ready(Requirement::RoleAssigned(Party::Identity)) && is_ready(Requirement::TokenVersion))
+        || (is_ready(Requirement::RoleAssigned(Link::Identity)) && is_ready(Requirement::TokenVersion(Party::Api)))
 }
 
 /// The failing step, with its number, that `step` waits for directly or through others.

@@ -7,6 +7,7 @@ use ts_rs::TS;
 
 use super::change::{Call, Change, Unknown, secret_end};
 use super::evidence::{Evidence, downstream_resource};
+use super::link::Link;
 use super::party::Party;
 use crate::Flow;
 use crate::objects::{Edit, equals, merge, strings, text};
@@ -245,12 +246,14 @@ impl Script<'_> {
             Unknown::PrincipalId(party) => {
                 ("servicePrincipals", by_client_id(&evidence, party), "id".to_owned(), "id".to_owned())
             }
-            Unknown::Role => permission_lookup(&evidence, Party::Api, "appRoles", &evidence.profile.required_role),
-            Unknown::ScopeId(party, index) => permission_lookup(
+            Unknown::Role(link) => {
+                permission_lookup(&evidence, link.resource(), "appRoles", link.value(&evidence.profile))
+            }
+            Unknown::ScopeId(link, index) => permission_lookup(
                 &evidence,
-                party.resource(),
+                link.resource(),
                 "oauth2PermissionScopes",
-                &evidence.wanted_scopes(party)[index],
+                &evidence.wanted_scopes(link)[index],
             ),
         };
         let variable = unknown.variable();
@@ -272,10 +275,11 @@ impl Script<'_> {
     /// `text` as one word, with a variable for each value in it that is not known yet.
     fn word(&mut self, text: &str) -> String {
         let ids = Party::ALL.into_iter().flat_map(|party| [Unknown::ClientId(party), Unknown::PrincipalId(party)]);
-        let scopes = [Party::Api, Party::Client].map(|party| {
-            (0..self.evidence.wanted_scopes(party).len()).map(move |index| Unknown::ScopeId(party, index))
-        });
-        let unknowns: Vec<Unknown> = ids.chain(scopes.into_iter().flatten()).chain([Unknown::Role]).collect();
+        let of_link = |link: Link| match link.is_app_only() {
+            true => vec![Unknown::Role(link)],
+            false => (0..self.evidence.wanted_scopes(link).len()).map(|index| Unknown::ScopeId(link, index)).collect(),
+        };
+        let unknowns: Vec<Unknown> = ids.chain(Link::ALL.into_iter().flat_map(of_link)).collect();
         let (mut word, mut rest) = (Word::default(), text);
         while let Some((at, unknown)) =
             unknowns.iter().filter_map(|u| Some((rest.find(&u.marker())?, u))).min_by_key(|found| found.0)
@@ -300,8 +304,13 @@ impl Script<'_> {
 
     fn url(&mut self, path: &str) -> String {
         // PowerShell has no way to trust the practice certificate for one command, so it gets plain http.
-        let plain = self.target.plain_graph_url.as_ref().filter(|_| self.tool == Tool::Powershell);
-        self.word(&format!("{}/v1.0{path}", plain.unwrap_or(&self.target.profile.graph_url)))
+        let plain = self
+            .target
+            .practice
+            .as_ref()
+            .filter(|_| self.tool == Tool::Powershell)
+            .map(|info| format!("{}/graph", info.tenant.http_host));
+        self.word(&format!("{}/v1.0{path}", plain.as_ref().unwrap_or(&self.target.profile.graph_url)))
     }
 
     fn invoke(&self) -> &'static str {

@@ -7,6 +7,7 @@ use serde::Serialize;
 use serde_json::Value;
 use ts_rs::TS;
 
+use super::link::Link;
 use super::party::Party;
 use super::probe::Probe;
 use crate::objects::{items, text};
@@ -56,7 +57,9 @@ pub(super) type Known<T> = Result<Seen<T>, Gap>;
 pub(super) struct Facts {
     pub app: Known<Value>,
     pub principal: Known<Value>,
-    /// Its app role assignments if it calls as itself, and otherwise its permission grants.
+    /// Its app role assignments.
+    pub assigned: Known<Vec<Value>>,
+    /// Its permission grants.
     pub granted: Known<Vec<Value>>,
     /// Its federated credentials.
     pub trusted: Known<Vec<Value>>,
@@ -87,6 +90,7 @@ impl Facts {
         Self {
             app: Err(gap.clone()),
             principal: Err(gap.clone()),
+            assigned: Err(gap.clone()),
             granted: Err(gap.clone()),
             trusted: Err(gap.clone()),
             mix_up: None,
@@ -140,9 +144,9 @@ impl Evidence {
     }
 
     /// `stand_in` is used while the API has no client ID.
-    pub fn api_uri(&self, stand_in: &str) -> String {
-        let usual = || format!("api://{}", self.client_id(Party::Api).as_deref().unwrap_or(stand_in));
-        self.profile.custom_api_uri().map_or_else(usual, str::to_owned)
+    pub fn api_uri(&self, api: Party, stand_in: &str) -> String {
+        let usual = || format!("api://{}", self.client_id(api).as_deref().unwrap_or(stand_in));
+        self.profile.custom_api_uri().filter(|_| api == Party::Api).map_or_else(usual, str::to_owned)
     }
 
     pub fn redirect_uri(&self) -> &str {
@@ -161,24 +165,24 @@ impl Evidence {
         self.exposed(api).iter().find(|scope| text(scope, "value").eq_ignore_ascii_case(name))
     }
 
-    pub fn role(&self) -> Option<&Value> {
-        items(self.app(Party::Api), "/appRoles").iter().find(|role| role["value"] == *self.profile.required_role)
+    pub fn role(&self, link: Link) -> Option<&Value> {
+        items(self.app(link.resource()), "/appRoles").iter().find(|role| role["value"] == *link.value(&self.profile))
     }
 
-    /// What `party` lists under API permissions for the API that it calls.
-    pub fn listed_permissions(&self, party: Party) -> Vec<&Value> {
-        let resource = self.client_id(party.resource()).unwrap_or_default();
-        let entries = items(self.app(party), "/requiredResourceAccess").iter();
+    /// What the caller lists under API permissions for that API.
+    pub fn listed_permissions(&self, link: Link) -> Vec<&Value> {
+        let resource = self.client_id(link.resource()).unwrap_or_default();
+        let entries = items(self.app(link.caller()), "/requiredResourceAccess").iter();
         entries
             .filter(|entry| entry["resourceAppId"] == *resource)
             .flat_map(|entry| items(entry, "/resourceAccess"))
             .collect()
     }
 
-    /// The scopes that `party` needs on the API that it calls. `.default` means the listed ones.
-    pub fn wanted_scopes(&self, party: Party) -> Vec<String> {
-        if party != Party::Api {
-            return vec![self.profile.required_scope.clone()];
+    /// The scopes that the caller needs. `.default` means the listed ones.
+    pub fn wanted_scopes(&self, link: Link) -> Vec<String> {
+        if link != Link::Api {
+            return vec![link.value(&self.profile).to_owned()];
         }
         let asked = scopes::parse(&self.profile.downstream_scope);
         let names: Vec<String> =
@@ -186,8 +190,8 @@ impl Evidence {
         if names != [".default"] {
             return names;
         }
-        let listed = self.listed_permissions(party);
-        let exposed = self.exposed(party.resource()).iter();
+        let listed = self.listed_permissions(link);
+        let exposed = self.exposed(link.resource()).iter();
         exposed
             .filter(|scope| listed.iter().any(|access| access["id"] == scope["id"]))
             .map(|s| text(s, "value").into())
@@ -203,15 +207,17 @@ impl Evidence {
             "downstream" => self.name(Party::Downstream),
             "identity" => self.name(Party::Identity),
             "workload" => self.name(Party::Workload),
+            "repository" => self.name(Party::Repository),
+            "ci" => self.name(Party::Ci),
             "issuer" | "subject" => {
                 self.outside.as_ref().ok().and_then(|token| token.text(&name[..3])).unwrap_or("of the token").to_owned()
             }
-            "api_uri" => self.api_uri("<client ID>"),
+            "api_uri" => self.api_uri(Party::Api, "<client ID>"),
             "scope" => self.profile.required_scope.clone(),
             "role" => self.profile.required_role.clone(),
             "redirect_uri" => self.redirect_uri().to_owned(),
             "downstream_scope" => {
-                Some(self.wanted_scopes(Party::Api).join(" ")).filter(|s| !s.is_empty()).unwrap_or(".default".into())
+                Some(self.wanted_scopes(Link::Api).join(" ")).filter(|s| !s.is_empty()).unwrap_or(".default".into())
             }
             other => format!("{{{other}}}"),
         };

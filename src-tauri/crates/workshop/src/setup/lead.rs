@@ -3,6 +3,7 @@
 use serde::Serialize;
 use ts_rs::TS;
 
+use super::link::Link;
 use super::party::Party;
 use super::requirement::Requirement;
 use super::steps::{self, CONTENT};
@@ -71,13 +72,11 @@ fn requirement_for(code: &str, flow: Flow) -> Option<Requirement> {
         return blamed_for(number.parse().ok()?, flow);
     }
     Some(match code {
-        "v1_token" | "IDX10205" if flow != Flow::Obo => Requirement::TokenVersion,
-        "missing_role" | "IDW10201" | "IDW10202" if flow.is_app_only() => {
-            Requirement::RoleAssigned(Party::running(flow))
-        }
+        "v1_token" | "IDX10205" if flow != Flow::Obo => Requirement::TokenVersion(Party::Api),
+        "missing_role" | "IDW10201" | "IDW10202" if flow.is_app_only() => Requirement::RoleAssigned(Link::of(flow)),
         "several_identities" | "identity_not_found" => Requirement::Registered(Party::Identity),
         "external_token" => Requirement::Token(Flow::Federated),
-        "missing_scope" | "IDW10203" if flow == Flow::User => Requirement::Consent(Party::Client),
+        "missing_scope" | "IDW10203" if flow == Flow::User => Requirement::Consent(Link::Client),
         "missing_scope" | "missing_role" | "wrong_audience" | "wrong_tenant" | "graph_token" | "id_token"
         | "IDX10214" | "IDX10511" => Requirement::Token(flow),
         _ => return None,
@@ -105,12 +104,17 @@ impl Workshop {
             None if view.tokens.first().is_some_and(|token| token.kind == token::Kind::App) => Flow::ClientCredentials,
             None => Flow::User,
         };
-        let mut cause = Cause { lead: Lead::for_finding(&code, flow), code, summary, setting: None, fix };
+        let mut target = self.target().await?;
+        let mut cause = Cause {
+            lead: Lead::for_finding(&code, flow),
+            code,
+            summary,
+            setting: self.azure_setting(&target, &view).await,
+            fix,
+        };
         let is_about_directory =
             requirement_for(&cause.code, flow).is_some_and(|blamed| !matches!(blamed, Requirement::Token(_)));
         let Some(lead) = cause.lead.as_ref().filter(|_| is_about_directory) else { return Ok(Some(cause)) };
-
-        let mut target = self.target().await?;
         let requests = || view.steps.iter().filter_map(|step| step.request.as_ref());
         let client_id = requests().flat_map(|request| &request.fields).rfind(|field| field.name == "client_id");
         if let (true, Some(field), Some(own)) =
@@ -156,7 +160,7 @@ impl Workshop {
             };
         } else if flow == Flow::ManagedIdentity
             && blamed.is_some_and(|blamed| {
-                matches!(blamed, Requirement::RoleAssigned(_) | Requirement::TokenVersion)
+                matches!(blamed, Requirement::RoleAssigned(_) | Requirement::TokenVersion(_))
                     && blamed.judge_by_directory(&evidence).is_ok()
             })
         {

@@ -6,6 +6,7 @@ use flows::{ExposeSecret, Graph};
 use serde_json::Value;
 
 use super::evidence::*;
+use super::link::Link;
 use super::party::Party;
 use super::progress::Progress;
 use super::requirement::Requirement;
@@ -95,15 +96,20 @@ impl Lookup<'_> {
     async fn facts(&self, party: Party) -> Facts {
         let found = if party == Party::Downstream { self.downstream().await } else { self.own(party).await };
         let mut facts = found.unwrap_or_else(|gap| Facts::unknown(&gap));
-        if let (Ok(principal), true) = (&facts.principal, party != Party::Downstream) {
-            facts.granted = match (principal.value["id"].as_str(), party) {
-                (None, _) => Ok(Seen { value: Vec::new(), proof: principal.proof.clone() }),
-                (Some(id), _) if party.is_app_only() => {
+        if let Ok(principal) = &facts.principal {
+            let nothing = || Ok(Seen { value: Vec::new(), proof: principal.proof.clone() });
+            let calls =
+                |app_only| Link::ALL.iter().any(|link| link.caller() == party && link.is_app_only() == app_only);
+            let id = principal.value["id"].as_str();
+            facts.assigned = match id.filter(|_| calls(true)) {
+                Some(id) => {
                     self.list(&format!("/servicePrincipals/{id}/appRoleAssignments"), None, APPLICATION_READ).await
                 }
-                (Some(id), _) => {
-                    self.list("/oauth2PermissionGrants", Some(equals("clientId", id)), DIRECTORY_READ).await
-                }
+                None => nothing(),
+            };
+            facts.granted = match id.filter(|_| calls(false)) {
+                Some(id) => self.list("/oauth2PermissionGrants", Some(equals("clientId", id)), DIRECTORY_READ).await,
+                None => nothing(),
             };
         }
         if let (Ok(app), Ok(principal), CredentialKind::Federated) =

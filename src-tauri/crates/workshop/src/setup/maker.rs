@@ -84,12 +84,12 @@ impl<'a> Maker<'a> {
                     ["principalId", "resourceId", "appRoleId"].map(|name| text(&call.body, name).to_owned());
                 self.send(&call, summary, Made::Assignment { principal_id, resource_id, role_id }).await?;
             }
-            Change::Grant(party) => {
-                let granted = tenant_wide_grant(&self.evidence, party).map_or("", |grant| text(grant, "scope"));
-                let mut scopes = self.evidence.wanted_scopes(party);
+            Change::Grant(link) => {
+                let granted = tenant_wide_grant(&self.evidence, link).map_or("", |grant| text(grant, "scope"));
+                let mut scopes = self.evidence.wanted_scopes(link);
                 scopes.retain(|name| !granted.split(' ').any(|scope| scope.eq_ignore_ascii_case(name)));
                 let (principal_id, resource_id) =
-                    (id(self.evidence.principal(party)), id(self.evidence.principal(party.resource())));
+                    (id(self.evidence.principal(link.caller())), id(self.evidence.principal(link.resource())));
                 self.send(&call, summary, Made::Grant { principal_id, resource_id, scopes }).await?;
             }
             Change::AddCertificate(_)

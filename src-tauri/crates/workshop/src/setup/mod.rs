@@ -11,6 +11,7 @@ mod commands;
 mod evidence;
 mod journal;
 mod lead;
+mod link;
 mod lookup;
 mod maker;
 mod manifest;

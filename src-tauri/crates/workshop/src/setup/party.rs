@@ -16,13 +16,24 @@ pub(super) enum Party {
     Identity,
     /// What a federated workload signs in as.
     Workload,
+    /// The zero-trust lab's services.
+    Repository,
+    Ci,
 }
 
 impl Party {
     /// Those that are registered here.
-    pub const OWN: [Self; 4] = [Self::Api, Self::Daemon, Self::Client, Self::Workload];
-    pub const ALL: [Self; 6] =
-        [Self::Api, Self::Daemon, Self::Client, Self::Downstream, Self::Identity, Self::Workload];
+    pub const OWN: [Self; 6] = [Self::Api, Self::Daemon, Self::Client, Self::Workload, Self::Repository, Self::Ci];
+    pub const ALL: [Self; 8] = [
+        Self::Api,
+        Self::Daemon,
+        Self::Client,
+        Self::Downstream,
+        Self::Identity,
+        Self::Workload,
+        Self::Repository,
+        Self::Ci,
+    ];
 
     pub fn word(self) -> &'static str {
         match self {
@@ -32,6 +43,8 @@ impl Party {
             Self::Downstream => "downstream",
             Self::Identity => "identity",
             Self::Workload => "workload",
+            Self::Repository => "repository",
+            Self::Ci => "ci",
         }
     }
 
@@ -44,6 +57,8 @@ impl Party {
             Self::Downstream => "downstream_scope",
             Self::Identity => "identity_client_id",
             Self::Workload => "workload_client_id",
+            Self::Repository => "repository_client_id",
+            Self::Ci => "ci_client_id",
         }
     }
 
@@ -52,36 +67,25 @@ impl Party {
         format!("{}-{}", profile.name_prefix, self.word())
     }
 
-    /// The API that it calls.
-    pub fn resource(self) -> Self {
-        if self == Self::Api { Self::Downstream } else { Self::Api }
-    }
-
     /// The app that runs `flow`.
     pub fn running(flow: Flow) -> Self {
-        match flow {
-            Flow::User | Flow::DeviceCode => Self::Client,
-            Flow::ClientCredentials => Self::Daemon,
-            Flow::Obo => Self::Api,
-            Flow::ManagedIdentity => Self::Identity,
-            Flow::Federated => Self::Workload,
-        }
-    }
-
-    /// Whether it calls as itself, and so holds app roles in place of consent.
-    pub fn is_app_only(self) -> bool {
-        matches!(self, Self::Daemon | Self::Identity | Self::Workload)
+        super::link::Link::of(flow).caller()
     }
 
     pub fn credential(self, profile: &Profile) -> CredentialKind {
         match self {
             Self::Workload => CredentialKind::Federated,
             Self::Api => profile.credential(Flow::Obo),
+            Self::Ci => CredentialKind::Secret,
             _ => profile.credential(Flow::ClientCredentials),
         }
     }
 
     pub fn slot(self) -> Slot {
-        if self == Self::Api { Slot::Api } else { Slot::Daemon }
+        match self {
+            Self::Api => Slot::Api,
+            Self::Ci => Slot::Ci,
+            _ => Slot::Daemon,
+        }
     }
 }

@@ -109,7 +109,13 @@ impl Workshop {
     fn circumstances(&self, target: &Target, evidence: &Evidence) -> u64 {
         let mut hasher = DefaultHasher::new();
         for party in evidence.facts.keys().copied().filter(|&party| party != Party::Downstream) {
-            (evidence.app(party), evidence.principal(party), evidence.granted(party)).hash(&mut hasher);
+            (
+                evidence.app(party),
+                evidence.principal(party),
+                evidence.granted(party),
+                evidence.of(party).assigned.as_ref().ok().map(|seen| &seen.value),
+            )
+                .hash(&mut hasher);
         }
         let last_sign_in = self.runs.last_ended(&target.profile.id, Flow::User).map(|(_, steps)| format!("{steps:?}"));
         (evidence.app(Party::Downstream), serde_json::json!(target.profile), last_sign_in).hash(&mut hasher);

@@ -10,6 +10,7 @@ use ts_rs::TS;
 use super::change::Change;
 use super::evidence::{APPLICATION_READ, DIRECTORY_READ, Evidence, EvidenceSource};
 use super::journal::Journal;
+use super::link::Link;
 use super::maker::Maker;
 use super::party::Party;
 use super::requirement::Requirement;
@@ -109,7 +110,7 @@ impl Requirement {
 
     /// The downstream API is somebody else's, so a scope that it lacks cannot be made.
     fn can_reach_downstream(self, evidence: &Evidence) -> bool {
-        let wanted = evidence.wanted_scopes(Party::Api);
+        let wanted = evidence.wanted_scopes(Link::Api);
         !wanted.is_empty() && wanted.iter().all(|name| evidence.exposed_scope(Party::Downstream, name).is_some())
     }
 }

@@ -4,6 +4,7 @@ use serde::Deserialize;
 use serde_json::Value;
 
 use super::evidence::{Evidence, EvidenceSource, Gap, Known, Proof, Seen, same_redirect};
+use super::link::Link;
 use super::party::Party;
 use super::trust;
 use crate::objects::{items, strings, text};
@@ -14,12 +15,12 @@ use crate::{CredentialKind, Flow};
 pub(super) enum Requirement {
     Registered(Party),
     Principal(Party),
-    IdentifierUri,
-    AppRole,
-    TokenVersion,
-    Scope,
+    IdentifierUri(Party),
+    AppRole(Link),
+    TokenVersion(Party),
+    Scope(Link),
     Credential(Party),
-    RoleAssigned(Party),
+    RoleAssigned(Link),
     /// The token file has a token that Entra could take.
     OutsideToken,
     IssuerPublished,
@@ -27,9 +28,9 @@ pub(super) enum Requirement {
     Trust(Party),
     Platform,
     RedirectUri,
-    /// The party lists the delegated permission of the API that it calls.
-    Permission(Party),
-    Consent(Party),
+    /// The caller lists the delegated permission.
+    Permission(Link),
+    Consent(Link),
     Token(Flow),
     Call(Flow),
 }
@@ -79,10 +80,12 @@ impl Requirement {
             Self::Registered(party) | Self::Principal(party) | Self::Credential(party) | Self::Trust(party) => {
                 vec![party]
             }
-            Self::IdentifierUri | Self::AppRole | Self::TokenVersion | Self::Scope => vec![Party::Api],
-            Self::RoleAssigned(party) => vec![party, Party::Api],
+            Self::IdentifierUri(api) | Self::TokenVersion(api) => vec![api],
+            Self::AppRole(link) | Self::Scope(link) => vec![link.resource()],
             Self::Platform | Self::RedirectUri => vec![Party::Client],
-            Self::Permission(party) | Self::Consent(party) => vec![party, party.resource()],
+            Self::RoleAssigned(link) | Self::Permission(link) | Self::Consent(link) => {
+                vec![link.caller(), link.resource()]
+            }
             Self::OutsideToken | Self::IssuerPublished | Self::Token(_) | Self::Call(_) => Vec::new(),
         }
     }
@@ -92,13 +95,13 @@ impl Requirement {
         match self {
             Self::Registered(party) => app(party, &|app| registered(evidence, party, app)),
             Self::Principal(party) => on(&evidence.of(party).principal, &|found| principal(evidence, party, found)),
-            Self::IdentifierUri => app(Party::Api, &|app| identifier_uri(evidence, app)),
-            Self::AppRole => app(Party::Api, &|app| app_role(evidence, app)),
-            Self::TokenVersion => app(Party::Api, &|app| {
+            Self::IdentifierUri(api) => app(api, &|app| identifier_uri(evidence, api, app)),
+            Self::AppRole(link) => app(link.resource(), &|app| app_role(evidence, link, app)),
+            Self::TokenVersion(api) => app(api, &|app| {
                 let version = &app["api"]["requestedAccessTokenVersion"];
                 Finding { met: version == 2, ..met(format!("requestedAccessTokenVersion is {version}")) }
             }),
-            Self::Scope => app(Party::Api, &|_| scope(evidence)),
+            Self::Scope(link) => app(link.resource(), &|_| scope(evidence, link)),
             Self::Credential(party) => match party.credential(&evidence.profile) {
                 CredentialKind::Certificate => app(party, &|app| trust::certificate(evidence, party, app)),
                 CredentialKind::Federated => trust::trusted(evidence, party),
@@ -107,20 +110,20 @@ impl Requirement {
             Self::OutsideToken => trust::outside_token(evidence),
             Self::IssuerPublished => trust::issuer_published(evidence),
             Self::Trust(party) => trust::trusted(evidence, party),
-            Self::RoleAssigned(party) => {
-                evidence.of(Party::Api).app.clone()?;
-                on(&evidence.of(party).granted, &|assignments| role_assigned(evidence, party, assignments))
+            Self::RoleAssigned(link) => {
+                evidence.of(link.resource()).app.clone()?;
+                on(&evidence.of(link.caller()).assigned, &|assignments| role_assigned(evidence, link, assignments))
             }
             Self::Platform => app(Party::Client, &|app| platform(evidence, app)),
             Self::RedirectUri => app(Party::Client, &|app| redirect_uri(evidence, app)),
-            Self::Permission(party) => {
-                evidence.of(party.resource()).app.clone()?;
-                app(party, &|_| permission(evidence, party))
+            Self::Permission(link) => {
+                evidence.of(link.resource()).app.clone()?;
+                app(link.caller(), &|_| permission(evidence, link))
             }
-            Self::Consent(party) => {
-                match on(&evidence.of(party.resource()).app, &|api| pre_authorised(evidence, party, api)) {
+            Self::Consent(link) => {
+                match on(&evidence.of(link.resource()).app, &|api| pre_authorised(evidence, link, api)) {
                     Ok(seen) if seen.value.met => Ok(seen),
-                    _ => on(&evidence.of(party).granted, &|grants| consent(evidence, party, grants)),
+                    _ => on(&evidence.of(link.caller()).granted, &|grants| consent(evidence, link, grants)),
                 }
             }
             Self::Token(_) | Self::Call(_) => {
@@ -164,19 +167,19 @@ fn principal(evidence: &Evidence, party: Party, principal: &Value) -> Finding {
     }
 }
 
-fn identifier_uri(evidence: &Evidence, app: &Value) -> Finding {
-    let (wanted, uris) = (evidence.api_uri(""), strings(app, "/identifierUris"));
+fn identifier_uri(evidence: &Evidence, api: Party, app: &Value) -> Finding {
+    let (wanted, uris) = (evidence.api_uri(api, ""), strings(app, "/identifierUris"));
     let fix = format!("Set the Application ID URI {wanted}, or change the profile's scopes.");
     match uris.iter().find(|uri| uri.eq_ignore_ascii_case(&wanted)) {
-        Some(_) => met(format!("Found {}, with its URI", evidence.name(Party::Api))),
+        Some(_) => met(format!("Found {}, with its URI", evidence.name(api))),
         None if uris.is_empty() => unmet("No Application ID URI").fix(fix),
         None => unmet(format!("Its URI is {}", uris.join(", "))).fix(fix),
     }
 }
 
-fn app_role(evidence: &Evidence, app: &Value) -> Finding {
-    match evidence.role() {
-        None => none_named(&evidence.profile.required_role, "app role", items(app, "/appRoles")),
+fn app_role(evidence: &Evidence, link: Link, app: &Value) -> Finding {
+    match evidence.role(link) {
+        None => none_named(link.value(&evidence.profile), "app role", items(app, "/appRoles")),
         Some(role) if role["isEnabled"] == false => unmet("The role is disabled").fix("Enable the role."),
         Some(role) if !strings(role, "/allowedMemberTypes").contains(&"Application") => {
             unmet("The role is for users only").fix("Allow Applications as a member type of the role.")
@@ -185,9 +188,9 @@ fn app_role(evidence: &Evidence, app: &Value) -> Finding {
     }
 }
 
-fn scope(evidence: &Evidence) -> Finding {
-    let (wanted, exposed) = (&evidence.profile.required_scope, evidence.exposed(Party::Api));
-    match exposed.iter().find(|scope| scope["value"] == **wanted) {
+fn scope(evidence: &Evidence, link: Link) -> Finding {
+    let (wanted, exposed) = (link.value(&evidence.profile), evidence.exposed(link.resource()));
+    match exposed.iter().find(|scope| scope["value"] == *wanted) {
         None => none_named(wanted, "scope", exposed),
         Some(scope) if scope["isEnabled"] == false => unmet("The scope is disabled").fix("Enable the scope."),
         Some(scope) if scope["type"] == "Admin" => met("Enabled; only an administrator can consent"),
@@ -232,14 +235,14 @@ fn credential(evidence: &Evidence, party: Party, app: &Value) -> Finding {
     }
 }
 
-fn role_assigned(evidence: &Evidence, party: Party, assignments: &[Value]) -> Finding {
+fn role_assigned(evidence: &Evidence, link: Link, assignments: &[Value]) -> Finding {
     let on_api: Vec<&Value> =
-        assignments.iter().filter(|held| held["resourceId"] == evidence.principal(Party::Api)["id"]).collect();
-    if evidence.role().is_some_and(|role| on_api.iter().any(|held| held["appRoleId"] == role["id"])) {
-        return met(format!("{} holds {}", evidence.name(party), evidence.profile.required_role));
+        assignments.iter().filter(|held| held["resourceId"] == evidence.principal(link.resource())["id"]).collect();
+    if evidence.role(link).is_some_and(|role| on_api.iter().any(|held| held["appRoleId"] == role["id"])) {
+        return met(format!("{} holds {}", evidence.name(link.caller()), link.value(&evidence.profile)));
     }
-    let listed = evidence.listed_permissions(party);
-    if listed.iter().any(|access| evidence.role().is_some_and(|role| role["id"] == access["id"])) {
+    let listed = evidence.listed_permissions(link);
+    if listed.iter().any(|access| evidence.role(link).is_some_and(|role| role["id"] == access["id"])) {
         unmet("The permission is listed, but not granted").fix("Grant admin consent, which makes the assignment.")
     } else if listed.iter().any(|access| access["type"] == "Scope") {
         unmet("Only a delegated permission, which needs a user")
@@ -281,8 +284,8 @@ fn has_redirect(evidence: &Evidence, app: &Value, platform: &str) -> bool {
     strings(app, &format!("/{platform}/redirectUris")).iter().any(|uri| same_redirect(uri, evidence.redirect_uri()))
 }
 
-fn permission(evidence: &Evidence, party: Party) -> Finding {
-    let (api, wanted, listed) = (party.resource(), evidence.wanted_scopes(party), evidence.listed_permissions(party));
+fn permission(evidence: &Evidence, link: Link) -> Finding {
+    let (api, wanted, listed) = (link.resource(), evidence.wanted_scopes(link), evidence.listed_permissions(link));
     if evidence.client_id(api).is_none() {
         return unmet("That API is not in this tenant")
             .fix("Check the profile's scope, and that the API has a service principal.");
@@ -303,19 +306,19 @@ fn permission(evidence: &Evidence, party: Party) -> Finding {
     }
 }
 
-fn pre_authorised(evidence: &Evidence, party: Party, api: &Value) -> Finding {
-    let client_id = evidence.client_id(party).unwrap_or_default();
+fn pre_authorised(evidence: &Evidence, link: Link, api: &Value) -> Finding {
+    let client_id = evidence.client_id(link.caller()).unwrap_or_default();
     let entries = items(api, "/api/preAuthorizedApplications").iter().filter(|entry| entry["appId"] == *client_id);
     let ids: Vec<&Value> = entries.flat_map(|entry| items(entry, "/delegatedPermissionIds")).collect();
     let is_covered =
-        |name: &String| evidence.exposed_scope(party.resource(), name).is_some_and(|scope| ids.contains(&&scope["id"]));
-    let covered = !ids.is_empty() && evidence.wanted_scopes(party).iter().all(is_covered);
-    Finding { met: covered, ..met(format!("Pre-authorised by {}", evidence.name(party.resource()))) }
+        |name: &String| evidence.exposed_scope(link.resource(), name).is_some_and(|scope| ids.contains(&&scope["id"]));
+    let covered = !ids.is_empty() && evidence.wanted_scopes(link).iter().all(is_covered);
+    Finding { met: covered, ..met(format!("Pre-authorised by {}", evidence.name(link.resource()))) }
 }
 
-fn consent(evidence: &Evidence, party: Party, grants: &[Value]) -> Finding {
-    let wanted = evidence.wanted_scopes(party);
-    let on_api = || grants.iter().filter(|grant| grant["resourceId"] == evidence.principal(party.resource())["id"]);
+fn consent(evidence: &Evidence, link: Link, grants: &[Value]) -> Finding {
+    let wanted = evidence.wanted_scopes(link);
+    let on_api = || grants.iter().filter(|grant| grant["resourceId"] == evidence.principal(link.resource())["id"]);
     // `None` asks about the administrator's consent alone, which counts for every user.
     let covers = |user: Option<&str>| {
         let applying =
@@ -326,13 +329,13 @@ fn consent(evidence: &Evidence, party: Party, grants: &[Value]) -> Finding {
     let users: Vec<&str> =
         on_api().filter_map(|grant| grant["principalId"].as_str()).filter(|id| covers(Some(id))).collect();
     let is_for_admins =
-        |name: &String| evidence.exposed_scope(party.resource(), name).is_some_and(|scope| scope["type"] == "Admin");
+        |name: &String| evidence.exposed_scope(link.resource(), name).is_some_and(|scope| scope["type"] == "Admin");
     match evidence.user.as_deref() {
         _ if covers(None) => met("An administrator consented for everyone"),
         Some(user) if users.contains(&user) => met("The signed-in user consented"),
         _ if users.is_empty() && wanted.iter().any(is_for_admins) => {
             unmet("Nobody has consented, and only an administrator can")
-                .fix(format!("Have an administrator grant consent for {}.", evidence.name(party)))
+                .fix(format!("Have an administrator grant consent for {}.", evidence.name(link.caller())))
         }
         _ if users.is_empty() => unmet("Nobody has consented"),
         Some(_) => unmet("Only other users have consented"),

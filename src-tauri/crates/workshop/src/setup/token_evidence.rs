@@ -3,6 +3,7 @@
 use token::{CheckId, CheckStatus};
 
 use super::evidence::{Evidence, EvidenceSource, Gap, Proof, Seen};
+use super::link::Link;
 use super::party::Party;
 use super::probe::{Issued, Probe};
 use super::requirement::{Finding, Requirement, Verdict, met, unmet};
@@ -53,10 +54,8 @@ impl Requirement {
         let passed = |id| issued.checks.iter().any(|check| check.id == id && check.status == CheckStatus::Pass);
         let is_for_api = flow != Flow::Obo && passed(CheckId::Audience);
         let got_token = || met(format!("Got a token as {}", evidence.name(client)));
-        let (has_role, is_app) = (
-            token.is_some_and(|token| token.roles().contains(&&*evidence.profile.required_role)),
-            client.is_app_only(),
-        );
+        let (has_role, is_app) =
+            (token.is_some_and(|token| token.roles().contains(&&*evidence.profile.required_role)), flow.is_app_only());
         let has_scope = token.is_some_and(|token| token.scopes().contains(&&*evidence.profile.required_scope));
         match self {
             Self::Registered(party) | Self::Principal(party) | Self::Credential(party) | Self::Trust(party)
@@ -67,21 +66,23 @@ impl Requirement {
             Self::Platform | Self::RedirectUri if client == Party::Client && issued.through_browser => {
                 Some(got_token())
             }
-            Self::Consent(party) if party == client && (flow == Flow::Obo || has_scope) => {
+            Self::Consent(link) if link == Link::of(flow) && (flow == Flow::Obo || has_scope) => {
                 Some(met("The scope is in the token"))
             }
             _ if !is_for_api => None,
             Self::Registered(Party::Api) | Self::Principal(Party::Api) => Some(met("Got a token for the API")),
-            Self::IdentifierUri if evidence.profile.field(flow.scope_key()).contains("://") => {
+            Self::IdentifierUri(Party::Api) if evidence.profile.field(flow.scope_key()).contains("://") => {
                 Some(met("Got a token by its URI"))
             }
-            Self::TokenVersion => {
+            Self::TokenVersion(Party::Api) => {
                 let version = token?.text("ver")?;
                 Some(Finding { met: version == "2.0", ..met(format!("The token has ver {version}")) })
             }
-            Self::AppRole | Self::RoleAssigned(_) if is_app && has_role => Some(met("The role is in the token")),
-            Self::RoleAssigned(_) if is_app => Some(unmet("The token does not have the role")),
-            Self::Scope if has_scope => Some(met("The scope is in the token")),
+            Self::AppRole(link) | Self::RoleAssigned(link) if link.resource() == Party::Api && is_app && has_role => {
+                Some(met("The role is in the token"))
+            }
+            Self::RoleAssigned(link) if link == Link::of(flow) => Some(unmet("The token does not have the role")),
+            Self::Scope(Link::Client) if has_scope => Some(met("The scope is in the token")),
             _ => None,
         }
     }
@@ -107,24 +108,24 @@ impl Requirement {
 
 /// The requirement that is not met when `flow` is refused with an AADSTS code.
 pub(super) fn blamed_for(code: u64, flow: Flow) -> Option<Requirement> {
-    let client = Party::running(flow);
+    let (client, link) = (Party::running(flow), Link::of(flow));
     Some(match code {
         700016 => Requirement::Registered(client),
         7000229 | 7000112 => Requirement::Principal(client),
         7000215 | 7000222 => Requirement::Credential(client),
         7000218 | 9002327 if client == Party::Client => Requirement::Platform,
-        65001 | 65004 | 90094 => Requirement::Consent(client),
+        65001 | 65004 | 90094 => Requirement::Consent(link),
         50011 | 500113 => Requirement::RedirectUri,
-        501051 => Requirement::RoleAssigned(client),
+        501051 => Requirement::RoleAssigned(link),
         70021 | 70025 | 700211 | 700212 | 700213 | 7002138 if flow == Flow::Federated => Requirement::Trust(client),
         90061 | 50166 | 7000272 | 700027 if flow == Flow::Federated => Requirement::IssuerPublished,
         70023 | 700024 if flow == Flow::Federated => Requirement::OutsideToken,
         70021 | 70025 | 700211 | 700212 | 700213 | 7002138 | 700027 => Requirement::Credential(client),
-        500011 | 650053 | 650057 | 70011 if flow == Flow::Obo => Requirement::Permission(client),
-        500011 => Requirement::IdentifierUri,
+        500011 | 650053 | 650057 | 70011 if flow == Flow::Obo => Requirement::Permission(link),
+        500011 => Requirement::IdentifierUri(Party::Api),
         650052 => Requirement::Principal(Party::Api),
-        650053 => Requirement::Scope,
-        650057 => Requirement::Permission(client),
+        650053 => Requirement::Scope(Link::Client),
+        650057 => Requirement::Permission(link),
         _ => return None,
     })
 }

@@ -62,6 +62,10 @@ labs! {
     wrong_tenant: "AADSTS700016", "another tenant than the profile's", Some("register-workload");
     role_after_token: "missing_role", "older than the change", Some("assign-identity-role");
     several_identities: "several_identities", "Name the identity", Some("managed-identity");
+    contributor_blob: "AuthorizationPermissionMismatch", "has * in Actions only", None;
+    storage_token_to_vault: "AKV10022", "The token is for https://storage.azure.com", None;
+    wrong_scope: "AuthorizationPermissionMismatch", "is assigned on the resource containers/archive", None;
+    cross_tenant_quota: "InvalidAuthenticationTokenTenant", "from Practice tenant", None;
 }
 
 /// A practice tenant that its learner has changed in each place that a lab touches.

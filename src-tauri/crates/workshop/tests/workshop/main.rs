@@ -1,6 +1,7 @@
 //! The core as the window and the CLI use it, against the practice tenant.
 #![allow(clippy::unwrap_used)]
 
+mod azure;
 mod calls;
 mod checklists;
 mod controls;
@@ -14,3 +15,4 @@ mod profiles;
 mod provision;
 mod refresh;
 mod state;
+mod zero_trust;

@@ -172,7 +172,7 @@ async fn losing_the_reply_to_every_write_once_makes_nothing_twice_and_leaves_not
     let apps = async || tenant.0.list("/applications", None).await.unwrap();
     let secrets: Vec<usize> =
         apps().await.iter().map(|app| app["passwordCredentials"].as_array().unwrap().len()).collect();
-    assert_eq!(secrets, [1, 0, 1, 1, 0], "admin, set-up, api, daemon, client");
+    assert_eq!(secrets, [1, 0, 1, 1, 0, 0, 1], "admin, set-up, api, daemon, client, repository, ci");
     bench.tear_down().await;
     assert_eq!((apps().await.len(), bench.setting("own", "api_client_id").await), (2, String::new()));
 }

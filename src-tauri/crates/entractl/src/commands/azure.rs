@@ -1,0 +1,108 @@
+//! `rbac call` and `rbac sql`.
+
+use std::process::ExitCode;
+
+use clap::{Args, ValueEnum};
+use rbac::sql::SqlSetup;
+use serde_json::json;
+use workshop::{AzureCall, AzureOutcome, AzureResource, Result};
+
+use super::flow::{FlowArguments, FlowName, watching};
+use crate::output;
+use crate::session::Session;
+
+#[derive(Args)]
+pub struct Call {
+    resource: Resource,
+    /// Its address, or for Resource Manager a subscription's ID [default: the practice resource]
+    address: Option<String>,
+    /// How to get the token
+    #[arg(long, default_value = "client-credentials")]
+    flow: FlowName,
+    /// Send the token even to a host that is not Azure's own
+    #[arg(long, short)]
+    yes: bool,
+    #[command(flatten)]
+    options: FlowArguments,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Resource {
+    /// A Key Vault secret; its value is not printed
+    Secret,
+    /// A Storage blob
+    Blob,
+    Subscriptions,
+    RoleAssignments,
+    /// The compute quota of a region
+    Quota,
+    /// Only judges the token; there is no practice database
+    Sql,
+}
+
+#[derive(Args)]
+pub struct Sql {
+    /// An app's, identity's or group's display name, or a user's sign-in name
+    principal: String,
+    /// Such as shop.database.windows.net
+    #[arg(long)]
+    server: String,
+    #[arg(long)]
+    database: String,
+    /// Grant writing as well as reading
+    #[arg(long)]
+    write: bool,
+}
+
+pub async fn call(session: &Session, arguments: Call) -> Result<ExitCode> {
+    let resource = match arguments.resource {
+        Resource::Secret => AzureResource::Secret,
+        Resource::Blob => AzureResource::Blob,
+        Resource::Subscriptions => AzureResource::Subscriptions,
+        Resource::RoleAssignments => AzureResource::RoleAssignments,
+        Resource::Quota => AzureResource::Quota,
+        Resource::Sql => AzureResource::Sql,
+    };
+    let (flow, address) = (arguments.options.prepare(session, arguments.flow)?, arguments.address.unwrap_or_default());
+    let confirmed_origin = flows::secure_url(&address, "address")
+        .ok()
+        .filter(|_| arguments.yes)
+        .map(|url| url.origin().ascii_serialization());
+    let call = AzureCall { resource, request: flow.request.clone(), address, confirmed_origin };
+    let AzureOutcome { run, roles, sql } =
+        watching(flow.workshop, flow.workshop.call_azure_with(call, flow.options.clone())).await?;
+    if flow.trace {
+        output::trace(&run.steps);
+    }
+    if let Some(problem) = &run.problem {
+        return Ok(session.output.problem(problem, &run.steps));
+    }
+    let (status, diagnosis) = run.reply.as_ref().map(|reply| (reply.status, &reply.diagnosis)).unzip();
+    session.output.result(
+        &json!({"status": status, "diagnosis": diagnosis, "roles": roles, "sql": sql, "trace": run.steps}),
+        || match (&run.reply, &sql) {
+            (Some(reply), _) => format!(
+                "{} {}: {}\n{}",
+                reply.status,
+                reply.status_text,
+                reply.diagnosis.summary,
+                output::filled([("Why", roles.as_ref()), ("Fix", reply.diagnosis.fix.as_ref())])
+            ),
+            (None, Some(verdict)) => verdict.summary.clone(),
+            (None, None) => "The token is not a JWT, so it cannot be judged.".to_owned(),
+        },
+    );
+    Ok(output::status(diagnosis.is_some_and(|diagnosis| diagnosis.ok) || sql.is_some_and(|verdict| verdict.ok)))
+}
+
+pub async fn sql(session: &Session, arguments: Sql) -> Result<ExitCode> {
+    let Sql { principal, server, database, write } = arguments;
+    let scripts = session.open()?.sql_scripts(SqlSetup { principal, server, database, may_write: write }).await?;
+    session.output.result(&scripts, || {
+        format!(
+            "In the database, as the server's Entra administrator:\n{}\n\nFrom .NET:\n{}\n\nFrom Python:\n{}",
+            scripts.grants, scripts.connection_string, scripts.python
+        )
+    });
+    Ok(ExitCode::SUCCESS)
+}

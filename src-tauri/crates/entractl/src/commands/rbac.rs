@@ -1,0 +1,254 @@
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+
+use ::rbac::{Access, Answer, Audit, Effect, Export, Exports, Needs, Plane, Proposal, Question, Risk};
+use clap::{Args, Subcommand};
+use serde_json::json;
+use workshop::{Problem, Result};
+
+use crate::session::Session;
+use crate::{input, output};
+
+/// More than anyone reads in a terminal. `--json` and `--csv` have them all.
+const MOST_PRINTED: usize = 200;
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Say whether a principal may do something on a scope, and what decides it
+    Check(Box<Check>),
+    /// Propose the narrowest roles and scope for a list of actions
+    Propose {
+        #[arg(long = "action", value_name = "A", required_unless_present = "data_actions")]
+        actions: Vec<String>,
+        #[arg(long = "data-action", value_name = "A")]
+        data_actions: Vec<String>,
+        /// A resource that they are needed on
+        #[arg(long = "scope", value_name = "S")]
+        scopes: Vec<String>,
+        /// Also consider these role definitions
+        #[arg(long, value_name = "FILE")]
+        roles: Vec<PathBuf>,
+    },
+    /// Find roles that are too wide, shared identities and secrets in a subscription's exports
+    Audit(Box<AuditFiles>),
+    /// List the built-in roles that are known here
+    Roles,
+    /// Get a token for one of Azure's services, and call it
+    Call(Box<super::azure::Call>),
+    /// Generate the grants and the connection code for Azure SQL
+    Sql(super::azure::Sql),
+}
+
+#[derive(Args)]
+pub struct Check {
+    /// From `az role assignment list --all`, or PowerShell's CSV [default: those of the practice tenant]
+    #[arg(long, value_name = "FILE")]
+    assignments: Vec<PathBuf>,
+    /// Role definitions, as the Azure CLI or PowerShell prints them
+    #[arg(long, value_name = "FILE")]
+    roles: Vec<PathBuf>,
+    /// Deny assignments
+    #[arg(long, value_name = "FILE")]
+    deny: Vec<PathBuf>,
+    /// The principal's groups, or groups with their members
+    #[arg(long, value_name = "FILE")]
+    groups: Vec<PathBuf>,
+    /// A group that the principal is in
+    #[arg(long, value_name = "ID")]
+    member_of: Vec<String>,
+    /// From `az account management-group entities list`
+    #[arg(long, value_name = "FILE")]
+    management_groups: Vec<PathBuf>,
+    /// An object ID, or a name that the assignments have
+    #[arg(long, value_name = "ID")]
+    principal: String,
+    #[arg(long, value_name = "A", required_unless_present = "data_action", conflicts_with = "data_action")]
+    action: Option<String>,
+    #[arg(long, value_name = "A")]
+    data_action: Option<String>,
+    /// A resource ID
+    #[arg(long, value_name = "S")]
+    scope: String,
+}
+
+#[derive(Args)]
+pub struct AuditFiles {
+    /// From `az role assignment list --all --include-inherited`, or PowerShell's CSV
+    #[arg(long, value_name = "FILE")]
+    assignments: Vec<PathBuf>,
+    /// Definitions of custom roles
+    #[arg(long, value_name = "FILE")]
+    roles: Vec<PathBuf>,
+    /// From `az functionapp list`
+    #[arg(long, value_name = "FILE")]
+    function_apps: Vec<PathBuf>,
+    /// From `az functionapp config appsettings list`; repeat it for each app
+    #[arg(long, value_name = "FILE")]
+    settings: Vec<PathBuf>,
+    /// From `az ad app list --all`
+    #[arg(long, value_name = "FILE")]
+    apps: Vec<PathBuf>,
+    /// Also write the findings to this file, for a spreadsheet
+    #[arg(long, value_name = "FILE")]
+    csv: Option<PathBuf>,
+}
+
+pub async fn run(session: &Session, command: Command) -> Result<ExitCode> {
+    match command {
+        Command::Check(arguments) => check(session, *arguments).await,
+        Command::Audit(files) => audit(session, &files),
+        Command::Call(arguments) => super::azure::call(session, *arguments).await,
+        Command::Sql(arguments) => super::azure::sql(session, arguments).await,
+        Command::Propose { actions, data_actions, scopes, roles } => {
+            let known = Access::default().with(&Exports { roles: read(&roles)?, ..Exports::default() })?.roles;
+            let proposal = known.propose(&Needs { actions, data_actions, scopes })?;
+            session.output.result(&proposal, || describe_proposal(&proposal));
+            Ok(ExitCode::SUCCESS)
+        }
+        Command::Roles => {
+            let roles = ::rbac::Roles::built_in().all();
+            session.output.result(&json!({ "roles": roles }), || {
+                output::table(roles.iter().map(|role| (&*role.name, &*role.id)))
+            });
+            Ok(ExitCode::SUCCESS)
+        }
+    }
+}
+
+async fn check(session: &Session, given: Check) -> Result<ExitCode> {
+    let exports = Exports {
+        assignments: read(&given.assignments)?,
+        roles: read(&given.roles)?,
+        denies: read(&given.deny)?,
+        groups: read(&given.groups)?,
+        management_groups: read(&given.management_groups)?,
+        ..Exports::default()
+    };
+    let access = match exports.assignments[..] {
+        [] if session.profile != workshop::PRACTICE => {
+            return Err(Problem::invalid("A real tenant's roles are read from an export.", "Add --assignments FILE."));
+        }
+        [] => session.open()?.practice_access().await?,
+        _ => Access::default(),
+    };
+    let plane = if given.action.is_some() { Plane::Control } else { Plane::Data };
+    let action = given.action.or(given.data_action).unwrap_or_default();
+    let answer = access.with(&exports)?.check(&Question {
+        principal: given.principal,
+        plane,
+        action,
+        scope: given.scope,
+        member_of: given.member_of,
+    })?;
+    session.output.result(&answer, || describe_answer(&answer));
+    Ok(output::status(answer.allowed == Some(true)))
+}
+
+fn audit(session: &Session, files: &AuditFiles) -> Result<ExitCode> {
+    if let Some(path) = files.csv.as_deref().filter(|path| holds_something_else(path)) {
+        return Err(Problem::invalid(
+            format!("{} exists and is not a report of this command, so it was left as it is.", path.display()),
+            "--csv names the file to write. Give a CSV of role assignments as --assignments.",
+        ));
+    }
+    let exports = Exports {
+        assignments: read(&files.assignments)?,
+        roles: read(&files.roles)?,
+        function_apps: read(&files.function_apps)?,
+        settings: read(&files.settings)?,
+        apps: read(&files.apps)?,
+        ..Exports::default()
+    };
+    let audit = Audit::of(&exports, support::Clock::system().now())?;
+    if let Some(path) = &files.csv {
+        support::files::write_private(path, audit.csv().as_bytes())?;
+    }
+    session.output.result(&audit, || describe_audit(&audit));
+    Ok(output::status(audit.findings.is_empty()))
+}
+
+fn holds_something_else(path: &Path) -> bool {
+    let mut start = Vec::new();
+    let read = std::fs::File::open(path)
+        .and_then(|file| std::io::Read::read_to_end(&mut std::io::Read::take(file, 64), &mut start));
+    read.is_ok_and(|size| size > 0) && !Audit::is_report(&start)
+}
+
+fn read(paths: &[PathBuf]) -> Result<Vec<Export>> {
+    let export = |path: &PathBuf| {
+        let name = if path == Path::new("-") { "Standard input".into() } else { path.to_string_lossy() };
+        Ok(Export::new(&name, &input::bytes(path, ::rbac::LARGEST_EXPORT)?)?)
+    };
+    paths.iter().map(export).collect()
+}
+
+fn describe_answer(answer: &Answer) -> String {
+    let verdict = match answer.allowed {
+        Some(true) => "Allowed.",
+        Some(false) => "Not allowed.",
+        None => "It depends.",
+    };
+    let mut text = format!("{verdict} {}\n\n", answer.because);
+    for (depth, node) in answer.tree.iter().enumerate() {
+        let indent = "  ".repeat(depth);
+        text += &format!(
+            "{indent}{} ({}{})\n",
+            node.name,
+            node.level.noun(),
+            if node.certain { "" } else { ", perhaps above" }
+        );
+        for one in &node.bearings {
+            let mark = match one.effect {
+                Effect::Allows => '✓',
+                Effect::Denies | Effect::Excludes => '✗',
+                Effect::MayAllow | Effect::MayDeny => '?',
+                Effect::Silent => '·',
+            };
+            text += &format!("{indent}  {mark} {} {}\n", one.role, one.why);
+        }
+    }
+    text + &notes(&answer.notes)
+}
+
+fn describe_proposal(proposal: &Proposal) -> String {
+    let roles = proposal.roles.iter().map(|role| {
+        format!(
+            "{}\n  for {}\n  It has {} more patterns.\n",
+            role.name,
+            role.covers.join("\n      "),
+            role.also_allows.len()
+        )
+    });
+    format!(
+        "{}\n{}\n\nOr a custom role:\n{}\n{}",
+        roles.collect::<String>(),
+        proposal.commands,
+        proposal.custom_role,
+        notes(&proposal.notes)
+    )
+}
+
+fn describe_audit(audit: &Audit) -> String {
+    let (mut text, mut last) = (String::new(), None);
+    for finding in audit.findings.iter().take(MOST_PRINTED) {
+        if last.replace((finding.risk, finding.id)) != Some((finding.risk, finding.id)) {
+            text += &format!(
+                "\n{} risk: {}\n  Fix: {}\n",
+                if finding.risk == Risk::High { "High" } else { "Medium" },
+                finding.id,
+                finding.fix
+            );
+        }
+        text += &format!("  - {}\n", finding.message);
+    }
+    let cut = if audit.findings.len() > MOST_PRINTED {
+        format!(" The first {MOST_PRINTED} follow; --csv and --json have all.")
+    } else {
+        String::new()
+    };
+    format!("Read {}. Findings: {}.{cut}\n{text}{}", audit.read.join(", "), audit.findings.len(), notes(&audit.notes))
+}
+
+fn notes(notes: &[String]) -> String {
+    notes.iter().map(|note| format!("\nNote: {note}")).collect()
+}

@@ -1,0 +1,103 @@
+//! The `rbac` crate's tools for the window, on files that the user picks.
+
+use base64::prelude::{BASE64_STANDARD, Engine};
+use rbac::sql::{SqlScripts, SqlSetup};
+use rbac::{Access, Answer, Audit, Export, Exports, Needs, Proposal, Question, Role, Roles};
+use serde::{Deserialize, Serialize};
+use ts_rs::TS;
+
+use super::AzureResource;
+use crate::content::table;
+use crate::{Problem, Result, SideBySide, Workshop};
+
+table!(static ROLE_KINDS: SideBySide = "role-kinds.toml");
+
+/// More than anyone reads on a screen. The CSV has them all.
+const MOST_SHOWN: usize = 500;
+
+#[derive(Clone, Deserialize, TS)]
+pub struct Upload {
+    pub kind: ExportKind,
+    pub name: String,
+    pub base64: String,
+}
+
+#[derive(Clone, Copy, Deserialize, TS)]
+#[serde(rename_all = "snake_case")]
+pub enum ExportKind {
+    Assignments,
+    Roles,
+    Denies,
+    Groups,
+    ManagementGroups,
+    FunctionApps,
+    Settings,
+    Apps,
+}
+
+#[derive(Clone, Debug, Serialize, TS)]
+pub struct AuditReport {
+    /// With the first of the findings.
+    pub audit: Audit,
+    pub total: usize,
+    pub csv: String,
+}
+
+impl Workshop {
+    /// Without an export of assignments, it asks about the practice subscriptions.
+    pub async fn check_access(&self, question: Question, files: Vec<Upload>) -> Result<Answer> {
+        let exports = read(files)?;
+        let access = if exports.assignments.is_empty() { self.practice_access().await? } else { Access::default() };
+        Ok(access.with(&exports)?.check(&question)?)
+    }
+
+    pub async fn propose_roles(&self, needs: Needs) -> Result<Proposal> {
+        Ok(Roles::built_in().propose(&needs)?)
+    }
+
+    pub async fn audit_exports(&self, files: Vec<Upload>) -> Result<AuditReport> {
+        let mut audit = Audit::of(&read(files)?, support::Clock::system().now())?;
+        let (total, csv) = (audit.findings.len(), audit.csv());
+        audit.findings.truncate(MOST_SHOWN);
+        Ok(AuditReport { audit, total, csv })
+    }
+
+    pub async fn built_in_roles(&self) -> Result<Vec<Role>> {
+        Ok(Roles::built_in().all().to_vec())
+    }
+
+    pub async fn role_kinds(&self) -> Result<SideBySide> {
+        Ok(ROLE_KINDS.clone())
+    }
+
+    pub async fn sql_scripts(&self, setup: SqlSetup) -> Result<SqlScripts> {
+        Ok(setup.scripts(&format!("{}/.default", AzureResource::Sql.audience(self.active_profile()?.cloud)))?)
+    }
+}
+
+fn read(files: Vec<Upload>) -> Result<Exports> {
+    let mut exports = Exports::default();
+    for Upload { kind, name, base64 } in files {
+        let bytes = BASE64_STANDARD
+            .decode(base64)
+            .map_err(|_| Problem::invalid(format!("{name} did not arrive whole."), "Choose it again."))?;
+        let list = match kind {
+            ExportKind::Assignments => &mut exports.assignments,
+            ExportKind::Roles => &mut exports.roles,
+            ExportKind::Denies => &mut exports.denies,
+            ExportKind::Groups => &mut exports.groups,
+            ExportKind::ManagementGroups => &mut exports.management_groups,
+            ExportKind::FunctionApps => &mut exports.function_apps,
+            ExportKind::Settings => &mut exports.settings,
+            ExportKind::Apps => &mut exports.apps,
+        };
+        list.push(Export::new(&name, &bytes)?);
+    }
+    Ok(exports)
+}
+
+impl From<rbac::Invalid> for Problem {
+    fn from(invalid: rbac::Invalid) -> Self {
+        Self::invalid(invalid.message, invalid.fix)
+    }
+}
