@@ -1,40 +1,12 @@
 """The unmodified Azure CLI against the practice tenant, running the very commands that the checklists print."""
 
 import json
-import os
-import subprocess
-from pathlib import Path
 
 import pytest
-from harness import ENTRACTL, PATIENCE, Cli, sign_in
+from harness import sign_in
+from terminal import Terminal
 
-CHECKLISTS = ("m2m", "user", "obo")
-
-
-class Terminal:
-    """A shell with `az` and `entractl` on its path, and a home folder of its own."""
-
-    def __init__(self, folder):
-        self.user_home, programs = folder / "user", folder / "bin"
-        for path in (self.user_home, programs):
-            path.mkdir()
-        (programs / "az").symlink_to(Path(os.environ["AZ"]).absolute())
-        (programs / "entractl").symlink_to(ENTRACTL)
-        self.cli = Cli(folder / "state folder", HOME=str(self.user_home), PATH=f"{programs}:{os.environ['PATH']}")
-
-    def run(self, script):
-        command = ["bash", "-euo", "pipefail", "-c", f'eval "$(entractl env)"\n{script}']
-        result = subprocess.run(
-            command, env=self.cli.env, cwd=self.user_home, capture_output=True, text=True, timeout=PATIENCE, check=False
-        )
-        assert result.returncode == 0, f"{script}\n{result.stderr}"
-        return result.stdout
-
-    def json(self, script):
-        return json.loads(self.run(script))
-
-    def check(self, checklist, *args, **options):
-        return self.cli.json("check", checklist, *args, status=None, **options)
+CHECKLISTS = ("m2m", "user", "obo", "zero-trust")
 
 
 @pytest.fixture
@@ -57,7 +29,7 @@ def test_each_printed_command_turns_its_step_green(terminal):
         view = terminal.check(checklist)
         for index in range(len(view["steps"])):
             step = view["steps"][index]
-            if step["portal"] is None or step["id"] in done:
+            if step["portal"] is None or step["id"] in (*done, "lab-client"):
                 continue
             assert step["status"] == "fail", step
             terminal.run(step["commands"]["az"])
@@ -66,8 +38,9 @@ def test_each_printed_command_turns_its_step_green(terminal):
             done.append(step["id"])
         view = terminal.check(checklist, "--sign-in", browse=lambda url: sign_in(url, terminal.info["users"][0]))
         assert set(statuses(view)) == {"pass"}, view["steps"]
-        assert view["steps"][-1]["found"] == "200 OK"
-    assert len(done) == 13
+        assert checklist == "zero-trust" or view["steps"][-1]["found"] == "200 OK"
+    assert len(done) == 19
+    assert terminal.cli.run("zero-trust").stdout.count("works") == 4
     token, call = (terminal.run(step["commands"]["az"]) for step in terminal.check("m2m")["steps"][-2:])
     assert (json.loads(token)["claims"]["roles"], json.loads(call)["status"]) == (["Svc.Invoke"], "ok")
 

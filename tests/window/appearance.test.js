@@ -21,6 +21,13 @@ const PLACES = [
   ["Credentials", ["Credential chain", "Practice pod"], "Not reached"],
   ["Federation", ["Match"], "matches the token exactly"],
   ["Federation", ["Generate"], "kind: ServiceAccount"],
+  ["Zero trust", ["Run", "2. App role, Read bob"], "on the wire"],
+  ["Azure roles", ["Check", "Check access"], "Roles flow down"],
+  ["Azure roles", ["Call a service", "Send"], "403 Forbidden"],
+  ["Azure roles", ["Practice assignments"], "Partner tenant"],
+  ["Azure roles", ["Propose"], "az role assignment create"],
+  ["Azure roles", ["Audit"], "Run the audit"],
+  ["Azure roles", ["Kinds of role"], "Through groups"],
   ["Profiles", [], "Daemon scope"],
 ];
 

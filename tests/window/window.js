@@ -45,6 +45,7 @@ export class Window {
       ENTRA_WORKSHOP_HOME: join(self.folder, "home"),
       XDG_DATA_HOME: self.folder,
       XDG_CACHE_HOME: self.folder,
+      XDG_CONFIG_HOME: self.folder,
       BROWSER: browser,
       DBUS_SESSION_BUS_ADDRESS: "unix:path=/nonexistent",
       NO_AT_BRIDGE: "1",

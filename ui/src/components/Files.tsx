@@ -1,8 +1,8 @@
 import type { JSX } from "react";
-import { Tabs } from "../../components/choosers";
-import { CodeBlock, CopyButton } from "../../components/copy";
-import { useRemembered } from "../../core/hooks";
-import type { GeneratedFile } from "../../generated/api";
+import { Tabs } from "./choosers";
+import { CodeBlock, CopyButton } from "./copy";
+import { useRemembered } from "../core/hooks";
+import type { GeneratedFile } from "../generated/api";
 
 /** Generated files, one at a time. */
 export function Files({ files }: { files: GeneratedFile[] }): JSX.Element | null {

@@ -120,6 +120,7 @@ export function Checkbox(props: {
 export function FileField(props: {
   label: string;
   help?: string;
+  className?: string;
   onRead: (file: { name: string; base64: string }) => void;
 }): JSX.Element {
   const [error, setError] = useState<string>();

@@ -2,8 +2,8 @@ import { createContext, useContext } from "react";
 import type { CredentialKind, Flow, Overview, RunView, Section } from "../generated/api";
 
 export type Route =
-  | { screen: "start" | "call" | "labs" | "inspect" | "explain" | "federation" }
-  | { screen: "credentials"; part?: "Compare" | "Credential chain" | "Certificates" }
+  | { screen: "start" | "call" | "labs" | "inspect" | "explain" | "federation" | "zero-trust" }
+  | { screen: "credentials" | "azure"; part?: string }
   | { screen: "flows"; flow?: Flow; credential?: CredentialKind }
   | { screen: "tokens"; token?: number; compare?: number }
   | { screen: "checklists"; checklist?: string; step?: string }

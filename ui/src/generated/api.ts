@@ -5,6 +5,7 @@ export interface Commands {
   overview: { args: Record<string, never>; result: Overview };
   set_theme: { args: { theme: Theme }; result: null };
   open_link: { args: { url: string }; result: null };
+  save_file: { args: { name: string; text: string }; result: string };
   check_request: { args: { request: RunRequest }; result: Array<Warning> };
   run_flow: { args: { request: RunRequest }; result: RunView };
   runs: { args: Record<string, never>; result: Array<RunView> };
@@ -47,7 +48,7 @@ export interface Commands {
   inspect: { args: { request: InspectRequest }; result: Inspection };
   explain: { args: { text: string }; result: Array<Explained> };
   diagnose: { args: { run: number }; result: Cause | null };
-  credential_table: { args: Record<string, never>; result: CredentialTable };
+  credential_table: { args: Record<string, never>; result: SideBySide };
   credential_chain: { args: { surroundings: Surroundings }; result: Array<Link> };
   certificates: { args: Record<string, never>; result: Array<CertificateView> };
   make_certificate: { args: { slot: Slot }; result: Array<Warning> };
@@ -62,6 +63,18 @@ export interface Commands {
   cluster_setup: { args: Record<string, never>; result: ClusterSetup };
   cluster_files: { args: { setup: ClusterSetup }; result: Array<GeneratedFile> };
   lint_manifests: { args: { manifests: string; credentials: string }; result: Lint };
+  zero_trust_lab: { args: Record<string, never>; result: ZeroTrustLab };
+  run_zero_trust: { args: { granted: Array<string> }; result: Reach };
+  azure_targets: { args: Record<string, never>; result: Array<AzureTarget> };
+  call_azure: { args: { call: AzureCall }; result: AzureOutcome };
+  sql_scripts: { args: { setup: SqlSetup }; result: SqlScripts };
+  subscriptions: { args: Record<string, never>; result: Array<Subscription> };
+  change_azure_role: { args: { change: RoleChange }; result: null };
+  check_access: { args: { question: Question; files: Array<Upload> }; result: Answer };
+  propose_roles: { args: { needs: Needs }; result: Proposal };
+  audit_exports: { args: { files: Array<Upload> }; result: AuditReport };
+  built_in_roles: { args: Record<string, never>; result: Array<Role> };
+  role_kinds: { args: Record<string, never>; result: SideBySide };
   labs: { args: Record<string, never>; result: Array<LabView> };
   start_lab: { args: { id: string }; result: LabView };
   try_lab: { args: { id: string }; result: LabAttempt };
@@ -72,12 +85,30 @@ export interface Commands {
 
 export type Account = { id: string, name: string, username: string, };
 
-export type Actor = "browser" | "app" | "host" | "entra" | "graph" | "api" | "downstream";
+export type Actor = "browser" | "app" | "host" | "entra" | "graph" | "api" | "downstream" | "azure" | "ci" | "repository";
 
 /**
  * The API to judge a token against.
  */
 export type Against = { "kind": "auto" } | { "kind": "profile" } | { "kind": "custom", tenant: string | null, audience: string | null, scope: string | null, role: string | null, };
+
+export type Answer = {
+/**
+ * Null where it depends on something that is not known.
+ */
+allowed: boolean | null, because: string,
+/**
+ * What could make Azure answer otherwise.
+ */
+notes: Array<string>,
+/**
+ * From the root down to the scope in question.
+ */
+tree: Array<ScopeNode>,
+/**
+ * Assignments that would allow it, on scopes that do not hold this one.
+ */
+elsewhere: Array<Bearing>, };
 
 export type ApiReply = { status: number, status_text: string, headers: Array<Fact>, body: string, diagnosis: Diagnosis, };
 
@@ -100,7 +131,84 @@ export type Assignment = { id: string, holder: string,
  */
 holder_type: string, role: string, };
 
+export type Attempt = { label: string, succeeded: boolean,
+/**
+ * Null if Entra gave no token to try with.
+ */
+status: number | null, why: string,
+/**
+ * The numbers of its steps in the run.
+ */
+steps: Array<number>, };
+
+export type Audit = {
+/**
+ * The highest risk first.
+ */
+findings: Array<AuditFinding>,
+/**
+ * Such as "12 role assignments".
+ */
+read: Array<string>,
+/**
+ * What could not be judged.
+ */
+notes: Array<string>, };
+
+export type AuditFinding = { risk: Risk, id: string, subject: string, message: string, fix: string, };
+
+export type AuditReport = {
+/**
+ * With the first of the findings.
+ */
+audit: Audit, total: number, csv: string, };
+
 export type AuthorizedClient = { name: string, client_id: string, scope_ids: Array<string>, };
+
+export type AzureCall = { resource: AzureResource,
+/**
+ * Without a scope, it asks for the resource's own.
+ */
+request: RunRequest,
+/**
+ * An address, or a subscription's ID; empty for the practice resource.
+ */
+address: string,
+/**
+ * As in a [`CallRequest`]. Azure's own hosts need none.
+ */
+confirmed_origin: string | null, };
+
+export type AzureOutcome = { run: RunView,
+/**
+ * On the practice tenant: the role that let the caller in, or why none did.
+ */
+roles: string | null, sql: SqlVerdict | null, };
+
+export type AzureResource = "secret" | "blob" | "subscriptions" | "role-assignments" | "quota" | "sql";
+
+export type AzureTarget = { resource: AzureResource, title: string, audience: string,
+/**
+ * The practice resource's address; on a real tenant, an example.
+ */
+address: string,
+/**
+ * What the caller's role must allow.
+ */
+action: string | null, };
+
+/**
+ * What one of the principal's assignments says about the action.
+ */
+export type Bearing = {
+/**
+ * Its ID, or a deny assignment's name.
+ */
+assignment: string, role: string, scope: string, through_group: string | null, effect: Effect, pattern: string | null,
+/**
+ * It follows the role's name in a sentence.
+ */
+why: string, decides: boolean, };
 
 export type CallRequest = { method: string, url: string, body: string,
 /**
@@ -263,10 +371,6 @@ mfa_apps: Array<string>, users: Array<string>, };
 
 export type CredentialKind = "secret" | "certificate" | "federated" | "app-service" | "vm";
 
-export type CredentialRow = { aspect: string, cells: Array<string>, };
-
-export type CredentialTable = { columns: Array<string>, rows: Array<CredentialRow>, };
-
 export type Detail = { name: string, value: string, };
 
 export type Diagnosis = { ok: boolean, summary: string,
@@ -298,6 +402,8 @@ at: number,
 marked: [Marked, Marked], hint: string, };
 
 export type Directory = { tenant_id: string, registrations: Array<AppSummary>, enterprise_apps: Array<AppSummary>, users: Array<User>, groups: Array<Group>, };
+
+export type Effect = "denies" | "may_deny" | "allows" | "may_allow" | "excludes" | "silent";
 
 export type EnterpriseApp = { name: string, client_id: string, object_id: string,
 /**
@@ -338,6 +444,8 @@ details: Array<Detail>, trace_id: string | null, correlation_id: string | null,
 link: string | null, };
 
 export type Explanation = { kind: Kind, version: string | null, sentence: Array<Span>, issued_at: number | null, expires_at: number | null, header: Array<ClaimRow>, claims: Array<ClaimRow>, };
+
+export type ExportKind = "assignments" | "roles" | "denies" | "groups" | "management_groups" | "function_apps" | "settings" | "apps";
 
 export type Fact = { name: string, value: string, };
 
@@ -446,6 +554,8 @@ export type HeldCertificate = { subject: string, thumbprint: string, expires_at:
  * Whether the registration has it; null on a real tenant.
  */
 registered: boolean | null, };
+
+export type HeldRole = { id: string, principal_id: string, principal: string, role: string, scope: string, };
 
 export type HostIdentity = { name: string, client_id: string, system_assigned: boolean, federated_credentials: Array<FederatedCredential>, };
 
@@ -582,6 +692,11 @@ label: string, };
  */
 export type LedFinding = { lead: Lead | null, id: string, severity: Severity, message: string, expected: string | null, found: string | null, fix: string, };
 
+/**
+ * From the widest to the narrowest.
+ */
+export type Level = "root" | "management_group" | "subscription" | "resource_group" | "resource";
+
 export type Link = {
 /**
  * The name of its class in Microsoft's SDKs.
@@ -619,6 +734,19 @@ credentials: Array<Comparison>,
 warnings: Array<string>, };
 
 export type Mode = "cached" | "fresh" | "refresh" | "switch-account";
+
+/**
+ * How the repository decides whether to serve the CI service.
+ */
+export type Model = "perimeter" | "app-role" | "on-behalf-of" | "fine-grained";
+
+export type ModelText = { model: Model, title: string, about: string, };
+
+export type Needs = { actions: Array<string>, data_actions: Array<string>,
+/**
+ * The resources that they are needed on.
+ */
+scopes: Array<string>, };
 
 /**
  * A new service account key pair, as PEM. It is kept nowhere.
@@ -696,6 +824,11 @@ permissions: Array<string>, warnings: Array<Warning>,
  */
 problem: Problem | null, };
 
+/**
+ * Managing a resource, or using what is in it. No pattern reaches from one to the other.
+ */
+export type Plane = "control" | "data";
+
 export type PlannedChange = { summary: string, done: boolean, };
 
 export type Platform = "desktop" | "spa" | "web";
@@ -749,6 +882,60 @@ practice: boolean, groups: Array<FormGroup>, };
 
 export type ProfileSummary = { name: string, label: string, detail: string, practice: boolean, };
 
+export type Proposal = {
+/**
+ * Together they allow every action but those that `notes` names.
+ */
+roles: Array<ProposedRole>,
+/**
+ * The narrowest one scope that holds every resource.
+ */
+scope: string | null,
+/**
+ * A role with exactly these actions, for `az role definition create`.
+ */
+custom_role: string,
+/**
+ * They assign each role on each resource.
+ */
+commands: string, notes: Array<string>, };
+
+export type ProposedRole = { name: string, id: string, covers: Array<string>,
+/**
+ * The role's patterns that reach beyond what was asked for.
+ */
+also_allows: Array<string>, };
+
+export type Question = {
+/**
+ * An object ID, or a name that the assignments have.
+ */
+principal: string, plane: Plane, action: string, scope: string,
+/**
+ * The IDs of groups that the principal is known to be in.
+ */
+member_of: Array<string>, };
+
+export type Reach = {
+/**
+ * Every message of the lab. If it failed, `rows` ends early.
+ */
+run: RunView, rows: Array<ReachRow>,
+/**
+ * Someone outside the perimeter: as they are, and then with a forged header.
+ */
+outsider: Array<Attempt>, };
+
+export type ReachRow = { model: Model,
+/**
+ * The honest job, on the first repository.
+ */
+job: Attempt,
+/**
+ * For each repository, a read and then a write.
+ */
+cells: Array<Attempt>, };
+
 export type Redirect = { uri: string, platform: Platform, };
 
 /**
@@ -795,6 +982,18 @@ export type RequestView = { method: string,
  * Without the query, which is in `fields`.
  */
 url: string, fields: Array<FieldView>, body: string | null, };
+
+export type Risk = "high" | "medium";
+
+export type Role = { name: string,
+/**
+ * Empty for a role that has not been created yet.
+ */
+id: string, custom: boolean, permissions: Array<RolePermission>, };
+
+export type RoleChange = { "kind": "assign", principal_id: string, role: string, scope: string, } | { "kind": "remove", id: string, };
+
+export type RolePermission = { actions: Array<string>, not_actions: Array<string>, data_actions: Array<string>, not_data_actions: Array<string>, condition: string | null, };
 
 /**
  * `setup` is a Graph sign-in, a provision or a teardown; `runs` does not list those.
@@ -848,6 +1047,12 @@ export type SavedProfile = { name: string, warnings: Array<Warning>, };
  */
 export type Scope = { id: string, value: string, display_name: string, admins_only: boolean, enabled: boolean, };
 
+export type ScopeNode = { scope: string, level: Level, name: string,
+/**
+ * False for a management group that may or may not be above.
+ */
+certain: boolean, bearings: Array<Bearing>, };
+
 export type Scripts = {
 /**
  * For sh, bash or zsh.
@@ -870,6 +1075,13 @@ export type Shell = "curl" | "powershell";
 
 export type Side = "request" | "reply";
 
+/**
+ * A table that compares things. Each row has one cell for each column.
+ */
+export type SideBySide = { columns: Array<string>, rows: Array<SideBySideRow>, };
+
+export type SideBySideRow = { aspect: string, cells: Array<string>, };
+
 export type SignIn = { id: string, at: number | null, app: string, client_id: string, resource: string,
 /**
  * Empty for an app that signs in as itself.
@@ -885,7 +1097,7 @@ export type SignatureStatus = "verified" | "failed" | "not_checked";
 /**
  * Which of a profile's confidential clients a secret or certificate belongs to.
  */
-export type Slot = "daemon" | "api";
+export type Slot = "daemon" | "api" | "ci";
 
 /**
  * A piece of the sentence. Where `time` is set, `text` is that time in UTC and a screen shows local time instead.
@@ -893,6 +1105,28 @@ export type Slot = "daemon" | "api";
 export type Span = { text: string, style: SpanStyle, time: number | null, };
 
 export type SpanStyle = "plain" | "strong" | "scp" | "roles";
+
+export type SqlScripts = {
+/**
+ * To run in the database, as the server's Entra administrator.
+ */
+grants: string, connection_string: string, python: string, };
+
+export type SqlSetup = {
+/**
+ * An app's or identity's display name, a group's, or a user's sign-in name.
+ */
+principal: string,
+/**
+ * The server's whole host name.
+ */
+server: string, database: string, may_write: boolean, };
+
+export type SqlVerdict = { ok: boolean, summary: string,
+/**
+ * The name to make a database user with, where the token or the profile shows it.
+ */
+principal: string | null, };
 
 export type StepStatus = "pass" | "fail" | "unknown" | "waiting";
 
@@ -904,6 +1138,16 @@ export type StepView = { number: number, from: Actor, to: Actor, label: string, 
  * Why no reply came.
  */
 failure: string | null, copyable: boolean, };
+
+export type Subscription = { id: string, tenant: string, assignments: Array<HeldRole>,
+/**
+ * Names with their object IDs.
+ */
+principals: Array<Fact>,
+/**
+ * Such as "Resource group workshop", with its ID.
+ */
+scopes: Array<Fact>, };
 
 /**
  * Whose environment variables to look at.
@@ -926,6 +1170,8 @@ export type TokenView = { summary: TokenSummary, explanation: Explanation, check
 
 export type Tone = "scp" | "roles";
 
+export type Upload = { kind: ExportKind, name: string, base64: string, };
+
 export type User = { id: string, name: string, sign_in_name: string, enabled: boolean, };
 
 export type Waiting = { "kind": "browser", url: string, redirect_uri: string, expires_at: number,
@@ -941,3 +1187,13 @@ export type Workloads = { host_name: string, identities: Array<HostIdentity>, is
  * The second tenant's ID, domain and apps.
  */
 partner: Array<Fact>, };
+
+export type ZeroTrustLab = {
+/**
+ * A real tenant has no perimeter model.
+ */
+models: Array<ModelText>,
+/**
+ * The user's own, then Bob's.
+ */
+repositories: Array<string>, grantable: Array<string>, };

@@ -110,6 +110,7 @@ function Lab({ lab, stay, reload }: { lab: LabView; stay: () => void; reload: ()
             )}
             <div className="row">
               {button("Directory", async () => go({ screen: "directory" }))}
+              {button("Azure roles", async () => go({ screen: "azure", part: "Practice assignments" }))}
               {button("Profile", async () => go({ screen: "profiles" }))}
               {button("Tokens", async () => go({ screen: "tokens" }))}
               <span className="grow" />

@@ -1,5 +1,6 @@
 import { Fragment, type JSX } from "react";
 import { type Route, useApp } from "../core/app";
+import { AzureRoles } from "../screens/azure/AzureRoles";
 import { Call } from "../screens/Call";
 import { Checklists } from "../screens/checklists/Checklists";
 import { Credentials } from "../screens/credentials/Credentials";
@@ -13,6 +14,8 @@ import { Profiles } from "../screens/profiles/Profiles";
 import { Start } from "../screens/Start";
 import { Tokens } from "../screens/Tokens";
 
+import { ZeroTrust } from "../screens/ZeroTrust";
+
 const GROUPS: [string, [Route["screen"], string][]][] = [
   ["", [["start", "Start"]]],
   [
@@ -22,6 +25,7 @@ const GROUPS: [string, [Route["screen"], string][]][] = [
       ["flows", "Flows"],
       ["tokens", "Tokens"],
       ["credentials", "Credentials"],
+      ["zero-trust", "Zero trust"],
       ["labs", "Labs"],
     ],
   ],
@@ -32,6 +36,7 @@ const GROUPS: [string, [Route["screen"], string][]][] = [
       ["explain", "Explain an error"],
       ["call", "Call an API"],
       ["federation", "Federation"],
+      ["azure", "Azure roles"],
     ],
   ],
   [
@@ -80,6 +85,10 @@ export function Screen({ route }: { route: Route }): JSX.Element {
       return <Credentials {...route} />;
     case "federation":
       return <Federation />;
+    case "zero-trust":
+      return <ZeroTrust />;
+    case "azure":
+      return <AzureRoles {...route} />;
     case "labs":
       return <Labs />;
     case "inspect":

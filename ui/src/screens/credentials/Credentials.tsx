@@ -1,32 +1,25 @@
 import type { JSX } from "react";
-import { Card, Page, Table } from "../../components/basics";
-import { Tabs } from "../../components/choosers";
+import { Card } from "../../components/basics";
+import { ComparisonTable } from "../../components/ComparisonTable";
 import { Loaded } from "../../components/notes";
-import { useQuery, useRemembered } from "../../core/hooks";
+import { ToolPage } from "../../components/ToolPage";
+import { useQuery } from "../../core/hooks";
 import { Certificates } from "./Certificates";
 import { Chain } from "./Chain";
 
-const PARTS = ["Compare", "Credential chain", "Certificates"] as const;
-export type CredentialsPart = (typeof PARTS)[number];
-
-export function Credentials(props: { part?: CredentialsPart }): JSX.Element {
-  const [part, setPart] = useRemembered<CredentialsPart>("credentials", "Compare", props.part);
+export function Credentials({ part }: { part?: string }): JSX.Element {
+  const tools = { Compare, "Credential chain": Chain, Certificates };
   return (
-    <Page title="Credentials" about="How an app proves who it is, with a secret or without">
-      <Tabs
-        label="Part"
-        value={part}
-        onChange={setPart}
-        options={PARTS.map((value) => ({ value, label: value }))}
-      />
-      {part === "Compare" && <Comparison />}
-      {part === "Credential chain" && <Chain />}
-      {part === "Certificates" && <Certificates />}
-    </Page>
+    <ToolPage
+      title="Credentials"
+      about="How an app proves who it is, with a secret or without"
+      tools={tools}
+      asked={part}
+    />
   );
 }
 
-function Comparison(): JSX.Element {
+function Compare(): JSX.Element {
   const query = useQuery("credential_table", {});
   return (
     <Card>
@@ -34,18 +27,7 @@ function Comparison(): JSX.Element {
         All five get the same kind of token. Prefer a managed identity on Azure, and federation elsewhere.
       </p>
       <Loaded query={query} waiting="Loading">
-        {({ columns, rows }) => (
-          <Table className="even" columns={["Credential", ...columns]}>
-            {rows.map(({ aspect, cells }) => (
-              <tr key={aspect}>
-                <th scope="row">{aspect}</th>
-                {cells.map((cell, index) => (
-                  <td key={index}>{cell}</td>
-                ))}
-              </tr>
-            ))}
-          </Table>
-        )}
+        {(table) => <ComparisonTable of="Credential" table={table} />}
       </Loaded>
     </Card>
   );

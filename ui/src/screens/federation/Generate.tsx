@@ -6,7 +6,7 @@ import { Loaded } from "../../components/notes";
 import { useApp } from "../../core/app";
 import { useQuery, useRemembered, useSettled } from "../../core/hooks";
 import type { ClusterKind, ClusterSetup } from "../../generated/api";
-import { Files } from "./Files";
+import { Files } from "../../components/Files";
 
 const KINDS: { value: ClusterKind; label: string }[] = [
   { value: "aks", label: "AKS" },

@@ -6,7 +6,7 @@ import { Loaded, Note, ProblemNote } from "../../components/notes";
 import { useAction, useQuery, useRemembered, useSettled } from "../../core/hooks";
 import { call } from "../../core/ipc";
 import type { IssuerReport } from "../../generated/api";
-import { Files } from "./Files";
+import { Files } from "../../components/Files";
 
 export function Issuer(): JSX.Element {
   return (

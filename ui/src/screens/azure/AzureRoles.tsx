@@ -1,0 +1,37 @@
+import type { JSX } from "react";
+import { Card } from "../../components/basics";
+import { ComparisonTable } from "../../components/ComparisonTable";
+import { Loaded } from "../../components/notes";
+import { ToolPage } from "../../components/ToolPage";
+import { useQuery } from "../../core/hooks";
+import { Assignments } from "./Assignments";
+import { Audit } from "./Audit";
+import { Check } from "./Check";
+import { Propose } from "./Propose";
+import { Services } from "./Services";
+
+export function AzureRoles({ part }: { part?: string }): JSX.Element {
+  const tools = {
+    Check,
+    "Call a service": Services,
+    "Practice assignments": Assignments,
+    Propose,
+    Audit,
+    "Kinds of role": Kinds,
+  };
+  return <ToolPage title="Azure roles" about="Why a valid token still gets 403" tools={tools} asked={part} />;
+}
+
+function Kinds(): JSX.Element {
+  const query = useQuery("role_kinds", {});
+  return (
+    <Card>
+      <p className="muted">
+        Three systems share the word. Holding a role in one gives nothing in the others.
+      </p>
+      <Loaded query={query} waiting="Loading">
+        {(table) => <ComparisonTable of="Kind" table={table} />}
+      </Loaded>
+    </Card>
+  );
+}
