@@ -10,6 +10,11 @@ const LARGEST_INPUT: usize = 1 << 20;
 
 /// The bytes of a file, or of standard input for `-`.
 pub fn bytes(path: &Path, limit: usize) -> Result<Vec<u8>> {
+    if path == Path::new("-") && is_interactive() {
+        crate::progress::clear();
+    } else {
+        crate::progress::doing("Reading");
+    }
     let mut bytes = Vec::new();
     let read = match path == Path::new("-") {
         true => std::io::stdin().take(limit as u64 + 1).read_to_end(&mut bytes),
@@ -44,6 +49,7 @@ fn name(path: &Path) -> String {
 /// A secret or token that stands alone in a file or on standard input. A terminal does not echo it.
 pub fn secret(path: &Path) -> Result<SecretString> {
     let text = if path == Path::new("-") && is_interactive() {
+        crate::progress::clear();
         rpassword::prompt_password("Paste the value (it is not shown), then press Enter: ")
             .map_err(|error| Problem::invalid(format!("The terminal could not be read: {error}."), "Use a file."))?
     } else {
@@ -89,6 +95,7 @@ pub fn confirm(question: &str) -> bool {
     if !is_interactive() {
         return false;
     }
+    crate::progress::clear();
     eprint!("{} [y/N] ", crate::output::printable(question));
     let mut answer = String::new();
     std::io::stdin().read_line(&mut answer).is_ok() && ["y", "yes"].contains(&&*answer.trim().to_lowercase())

@@ -4,14 +4,15 @@ mod commands;
 mod input;
 mod listen;
 mod output;
+mod progress;
 mod session;
 
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 use commands::{
-    api, call, caller, certificate, check, control, federation, inspect, lab, practice, profile, provision, rbac,
-    token, zero_trust,
+    api, call, caller, certificate, check, control, doctor, federation, inspect, lab, practice, profile, provision,
+    rbac, share, token, zero_trust,
 };
 use output::Output;
 use session::Session;
@@ -73,6 +74,17 @@ enum Command {
     Rbac(rbac::Command),
     /// Show how far a compromised CI service gets under four models of trust
     ZeroTrust(zero_trust::Arguments),
+    /// Check that this computer and its network are ready
+    Doctor,
+    /// Write or open a workshop file
+    #[command(subcommand)]
+    Handout(share::Handout),
+    /// Write an HTML report of progress, evidence and failures, without secrets
+    Report(share::Report),
+    /// Print the profile as Postman's settings, as a .env, or with example code
+    Example(share::Example),
+    /// Print a shell's completions
+    Completions { shell: clap_complete::Shell },
     /// Run the practice tenant and the sample APIs until stopped
     Serve(practice::ServeArguments),
     /// Move the practice tenant's clock, rotate its key, and set its policies
@@ -95,7 +107,19 @@ async fn main() -> ExitCode {
     let Arguments { profile, json, command } = Arguments::parse();
     let output = Output { json };
     let session = Session::new(profile, output);
+    progress::start();
     let result = match command {
+        Command::Doctor => doctor::run(&session).await,
+        Command::Handout(command) => share::handout(&session, command).await,
+        Command::Report(arguments) => share::report(&session, arguments).await,
+        Command::Example(arguments) => share::example(&session, arguments).await,
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Arguments::command(), "entractl", &mut script);
+            let script = String::from_utf8_lossy(&script);
+            output.result(&serde_json::json!({ "script": script }), || script.to_string());
+            Ok(ExitCode::SUCCESS)
+        }
         Command::Token(arguments) => token::run(&session, arguments).await,
         Command::Call(arguments) => call::run(&session, arguments).await,
         Command::SignOut(arguments) => token::sign_out(&session, arguments).await,
@@ -119,6 +143,7 @@ async fn main() -> ExitCode {
         Command::Api(arguments) => api::run(&session, arguments).await,
     };
     let status = result.unwrap_or_else(|problem| output.problem(&problem, &[]));
+    progress::clear();
     session.close().await;
     status
 }

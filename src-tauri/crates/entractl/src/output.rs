@@ -18,6 +18,7 @@ impl Output {
     /// Prints a command's result, as JSON or as `text`.
     pub fn result(self, value: &impl Serialize, text: impl FnOnce() -> String) {
         let text = if self.json { format!("{:#}", json!(value)) } else { printable(&text()) };
+        crate::progress::clear();
         // A reader such as `head` may have gone away, which is no fault of ours.
         writeln!(std::io::stdout(), "{}", text.trim_end()).ok();
     }
@@ -52,6 +53,7 @@ pub fn status(ok: bool) -> ExitCode {
 }
 
 pub fn note(text: &str) {
+    crate::progress::clear();
     writeln!(std::io::stderr(), "{}", printable(text)).ok();
 }
 

@@ -94,8 +94,8 @@ impl Http {
             .map(|id| id.to_string())
             .map(|id| request.clone().header("client-request-id", &id).header(CORRELATION_HEADER, &id));
         let request = correlated.as_ref().unwrap_or(request);
-        let step = trace.add(hop, Some(request), Outcome::Pending);
-        let result = self.send_once(request, direct).await;
+        let (step, resumed) = trace.begin(hop, request).await;
+        let result = self.send_once(resumed.as_ref().unwrap_or(request), direct).await;
         trace.finish(step, result.as_ref().map(Some).map_err(Error::to_string));
         result
     }
@@ -120,6 +120,10 @@ impl Http {
             Body::Text(text) => builder.body(text.clone()),
         };
         let mut reply = builder.send().await.map_err(failed)?;
+        let certificate =
+            reply.extensions().get::<reqwest::tls::TlsInfo>().and_then(reqwest::tls::TlsInfo::peer_certificate);
+        let certificate_issuer =
+            certificate.and_then(|der| Some(x509_parser::parse_x509_certificate(der).ok()?.1.issuer().to_string()));
         let mut body = Vec::new();
         while let Some(chunk) = reply.chunk().await.map_err(failed)? {
             if body.len() + chunk.len() > self.limits.body_bytes {
@@ -129,7 +133,8 @@ impl Http {
         }
         let text = |bytes: &[u8]| String::from_utf8_lossy(bytes).into_owned();
         let headers = reply.headers().iter().map(|(name, value)| (name.to_string(), text(value.as_bytes()))).collect();
-        let mut response = Response { status: reply.status().as_u16(), headers, body: text(&body), host };
+        let mut response =
+            Response { status: reply.status().as_u16(), headers, body: text(&body), certificate_issuer, host };
         mask_echoes(request, &mut response);
         Ok(response)
     }
@@ -165,6 +170,7 @@ impl Clients {
         }
         let mut builder = reqwest::Client::builder()
             .redirect(reqwest::redirect::Policy::none())
+            .tls_info(true)
             .user_agent(concat!("entra-workshop/", env!("CARGO_PKG_VERSION")));
         if direct {
             builder = builder.no_proxy();

@@ -3,7 +3,7 @@
 use std::fmt;
 
 use base64::prelude::{BASE64_STANDARD_NO_PAD, Engine};
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 use serde_json::Value;
 use ts_rs::TS;
 use url::Url;
@@ -34,10 +34,12 @@ pub struct Response {
     /// Names are in lower case.
     pub headers: Vec<(String, String)>,
     pub body: String,
+    /// Who signed the server's TLS certificate.
+    pub certificate_issuer: Option<String>,
     pub(crate) host: String,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, TS)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, TS)]
 #[serde(rename_all = "snake_case")]
 pub enum Place {
     Query,
@@ -269,7 +271,7 @@ fn is_vault_secret(members: &serde_json::Map<String, Value>) -> bool {
 }
 
 /// `text` as it is, unless it is JSON with secret members.
-fn masked(text: &str) -> String {
+pub fn masked(text: &str) -> String {
     let mut json = serde_json::from_str(text).unwrap_or_default();
     if mask_members(&mut json) { json.to_string() } else { text.to_owned() }
 }

@@ -69,7 +69,8 @@ impl Client {
         let server = port.map(|port| callback.serve(port));
         let note = "The user signs in and consents in their own browser, so the app never sees the password.";
         let hop = Hop::new(Actor::Browser, Actor::Entra, "Sign in and consent (PKCE challenge)", note);
-        let step = self.trace.add(hop, Some(&Request::new("GET", url.clone())), Outcome::Pending);
+        let (step, resumed) = self.trace.begin(hop, &Request::new("GET", url.clone())).await;
+        let url = resumed.map_or(url, |request| request.url);
         Ok(BrowserSignIn { client: self.clone(), url, redirect_uri, verifier, nonce, callback, redirect, server, step })
     }
 

@@ -3,17 +3,18 @@
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 use support::sync::lock;
 use ts_rs::TS;
 use uuid::Uuid;
 
-use crate::{Request, Response};
+use crate::pause::{Gate, Held};
+use crate::{Error, Pause, Request, Response};
 
 /// A device-code sign-in polls up to 180 times; past this many steps the oldest are dropped.
 const MOST_STEPS: usize = 250;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, TS)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, TS)]
 #[serde(rename_all = "snake_case")]
 pub enum Actor {
     Browser,
@@ -45,7 +46,7 @@ impl Hop {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, TS)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, TS)]
 #[serde(rename_all = "snake_case")]
 pub enum Outcome {
     Pending,
@@ -75,6 +76,7 @@ struct Record {
     steps: Mutex<Vec<Step>>,
     on_change: Box<dyn Fn() + Send + Sync>,
     correlation_id: Option<Uuid>,
+    gate: Mutex<Gate>,
 }
 
 impl Trace {
@@ -84,12 +86,22 @@ impl Trace {
 
     /// A trace that calls `on_change` after each change.
     pub fn watched(on_change: impl Fn() + Send + Sync + 'static) -> Self {
-        Self(Some(Arc::new(Record { steps: Mutex::default(), on_change: Box::new(on_change), correlation_id: None })))
+        Self(Some(Arc::new(Record {
+            steps: Mutex::default(),
+            on_change: Box::new(on_change),
+            correlation_id: None,
+            gate: Mutex::default(),
+        })))
     }
 
     /// A trace whose requests all carry `id`, so that each server's log can be searched for it.
     pub fn correlated(id: Uuid) -> Self {
-        Self(Some(Arc::new(Record { steps: Mutex::default(), on_change: Box::new(|| ()), correlation_id: Some(id) })))
+        Self(Some(Arc::new(Record {
+            steps: Mutex::default(),
+            on_change: Box::new(|| ()),
+            correlation_id: Some(id),
+            gate: Mutex::default(),
+        })))
     }
 
     pub(crate) fn correlation_id(&self) -> Option<Uuid> {
@@ -118,6 +130,70 @@ impl Trace {
                 step.failure = Some(reason.to_owned());
             }
         });
+    }
+
+    /// From now on each request waits for [`Trace::resume`].
+    pub fn step_through(&self) {
+        self.with_gate(|gate| gate.is_closed = true);
+    }
+
+    pub fn pause(&self) -> Option<Pause> {
+        self.with_gate(|gate| gate.waiting.as_ref().filter(|held| !held.release.is_closed()).map(|held| held.pause))?
+    }
+
+    /// Whether a request was changed at a pause.
+    pub fn is_altered(&self) -> bool {
+        self.with_gate(|gate| gate.has_altered).unwrap_or_default()
+    }
+
+    /// Sends the request that waits as `step`, with these parameters changed. After `to_the_end`, no other waits.
+    pub fn resume<'a>(
+        &self,
+        step: u32,
+        changes: impl IntoIterator<Item = (&'a str, &'a str)>,
+        to_the_end: bool,
+    ) -> Result<(), Error> {
+        let gone = || Error::invalid("That request is not waiting.", "Step through the flow again.");
+        let resumed = self.with_gate(|gate| {
+            let mut request =
+                gate.waiting.as_ref().filter(|held| held.pause.step == step).ok_or_else(gone)?.request.clone();
+            let mut names = Vec::new();
+            for (name, value) in changes {
+                request = request.with_parameter(name, value)?;
+                names.push(name);
+            }
+            (gate.is_closed, gate.has_altered) = (!to_the_end, gate.has_altered || !names.is_empty());
+            Ok::<_, Error>((gate.waiting.take().ok_or_else(gone)?.release, request, names))
+        });
+        let (release, request, names) = resumed.ok_or_else(gone)??;
+        self.change(|steps| {
+            for step in steps.iter_mut().filter(|known| known.number == step) {
+                (step.request, step.started) = (Some(Arc::new(request.clone())), Instant::now());
+                if !names.is_empty() {
+                    step.hop.label += &format!(", with {} changed by hand", names.join(", "));
+                }
+            }
+        });
+        release.send(request).map_err(|_| gone())
+    }
+
+    /// Adds the step of a request that is about to be sent. If it had to wait, the result has the request as it is now.
+    pub(crate) async fn begin(&self, hop: Hop, request: &Request) -> (u32, Option<Request>) {
+        let step = self.add(hop, Some(request), Outcome::Pending);
+        let released = self.with_gate(|gate| {
+            let (release, released) = gate.is_closed.then(tokio::sync::oneshot::channel)?;
+            let has_code = request.fields().iter().any(|field| field.name == "code");
+            let pause = Pause { step, since: support::Clock::system().now(), has_code };
+            gate.waiting = Some(Held { pause, request: request.clone(), release });
+            Some(released)
+        });
+        let Some(released) = released.flatten() else { return (step, None) };
+        self.change(|_| ());
+        (step, released.await.ok())
+    }
+
+    fn with_gate<T>(&self, work: impl FnOnce(&mut Gate) -> T) -> Option<T> {
+        Some(work(&mut lock(&self.0.as_ref()?.gate)))
     }
 
     /// Adds a step and returns its number.

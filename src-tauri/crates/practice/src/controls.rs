@@ -38,6 +38,10 @@ pub enum Control {
     /// Keeps the directory, unless one is kept already, and starts from the finished set-up.
     SetAside {},
     BringBack {},
+    /// Puts a trainer's directory in place.
+    Import {
+        directory: Box<Objects>,
+    },
     AddGroups {
         user: String,
         count: usize,
@@ -75,7 +79,8 @@ impl State {
                 Some(_) => objects,
                 None => Objects { kept: Some(Box::new(objects)), ..seed(&self.samples, false, now) },
             }),
-            Control::BringBack {} => self.replace(|mut objects| objects.kept.take().map_or(objects, |kept| *kept)),
+            Control::Import { directory } => { let admitted = self.admit(*directory)?; self.replace(|_| admitted) }
+Control::BringBack {} => self.replace(|mut objects| objects.kept.take().map_or(objects, |kept| *kept)),
             Control::Clock { advance, offset } => {
                 let offset = offset.unwrap_or(self.clock.offset()).saturating_add(advance.unwrap_or(0));
                 if !(-FURTHEST..=FURTHEST).contains(&offset) {

@@ -25,6 +25,8 @@ pub struct Info {
     pub users: Vec<String>,
     /// Their object IDs.
     pub user_ids: Vec<String>,
+    /// Their display names.
+    pub user_names: Vec<String>,
     /// The registrations whose display name starts with `workshop-`.
     pub apps: BTreeMap<String, AppInfo>,
     /// Seconds by which the tenant's clock is ahead of the computer's.
@@ -162,6 +164,7 @@ impl Info {
             ca_file: state.ca_file.clone(),
             graph_url: state.hosts.graph.clone(),
             users: directory.users().iter().map(|user| user.user_principal_name.clone()).collect(),
+            user_names: directory.users().iter().map(|user| user.display_name.clone()).collect(),
             user_ids: directory.users().iter().map(|user| user.id.to_string()).collect(),
             apps: apps(&directory, "workshop-"),
             clock_offset: state.clock.offset(),

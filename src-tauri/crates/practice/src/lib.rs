@@ -19,6 +19,7 @@ mod sign_in_log;
 mod signin;
 mod state;
 mod tenant;
+mod transfer;
 mod workload;
 
 pub use error::Error;

@@ -53,35 +53,50 @@ pub fn load<T: Stored>(path: &Path) -> Result<Loaded<T>, Error> {
         Err(error) if error.kind() == io::ErrorKind::NotFound => return Ok(Loaded::Missing),
         Err(error) => return Err(failed("read", path)(error)),
     };
-    let (format, mut value) = match parse(&bytes) {
-        Ok(parsed) => parsed,
-        Err(reason) => return set_aside(path, &reason),
-    };
+    match parse(&bytes) {
+        Ok(value) => Ok(Loaded::Found(value)),
+        Err(Unreadable::Damaged(reason)) => set_aside(path, &reason),
+        Err(Unreadable::Newer(found)) => Err(Error::Newer { path: path.to_owned(), found, known: T::FORMAT }),
+    }
+}
+
+#[derive(Debug)]
+pub enum Unreadable {
+    /// With the reason.
+    Damaged(String),
+    /// With its format.
+    Newer(u64),
+}
+
+/// Reads a state file's bytes, in today's format or an older one.
+pub fn parse<T: Stored>(bytes: &[u8]) -> Result<T, Unreadable> {
+    let (format, mut value) = versioned(bytes).map_err(Unreadable::Damaged)?;
     if format > T::FORMAT {
-        return Err(Error::Newer { path: path.to_owned(), found: format, known: T::FORMAT });
+        return Err(Unreadable::Newer(format));
     }
     if format < T::FORMAT {
         T::migrate(format, &mut value);
     }
-    match serde_json::from_value(value) {
-        Ok(value) => Ok(Loaded::Found(value)),
-        // serde's message may quote a value, and some of these files hold secrets.
-        Err(_) => set_aside(path, "a field is missing or has the wrong type"),
-    }
+    // serde's message may quote a value, and some of these files hold secrets.
+    serde_json::from_value(value)
+        .map_err(|_| Unreadable::Damaged("a field is missing or has the wrong type".to_owned()))
 }
 
 /// Writes a state file, whole or not at all.
 pub fn save<T: Stored>(path: &Path, value: &T) -> Result<(), Error> {
+    write_private(path, to_text(value).as_bytes())
+}
+
+/// A state file's text.
+pub fn to_text<T: Stored>(value: &T) -> String {
     #[derive(Serialize)]
     struct Versioned<'a, T> {
         format: u64,
         #[serde(flatten)]
         value: &'a T,
     }
-    let mut bytes = serde_json::to_vec_pretty(&Versioned { format: T::FORMAT, value })
-        .map_err(|error| failed("write", path)(error.into()))?;
-    bytes.push(b'\n');
-    write_private(path, &bytes)
+    let text = serde_json::to_string_pretty(&Versioned { format: T::FORMAT, value });
+    text.unwrap_or_else(|error| panic!("a stored type does not serialize as an object: {error}")) + "\n"
 }
 
 /// Replaces `path` atomically with a file that only this user can read.
@@ -135,7 +150,7 @@ pub fn lock_for_update(path: &Path) -> Result<File, Error> {
     Ok(file)
 }
 
-fn parse(bytes: &[u8]) -> Result<(u64, Value), String> {
+fn versioned(bytes: &[u8]) -> Result<(u64, Value), String> {
     let text = crate::text::decode(bytes).map_err(|_| "it is not text".to_owned())?;
     let mut value: Value =
         serde_json::from_str(&text).map_err(|error| format!("it is not valid JSON at line {}", error.line()))?;

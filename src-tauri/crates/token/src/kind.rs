@@ -1,14 +1,14 @@
 //! What sort of token this is. The claims decide, not the issuer's host, so that every cloud and
 //! the practice tenant are judged alike.
 
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
 use crate::Decoded;
 use crate::content::microsoft_app;
 use crate::identifier::GRAPH;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, TS)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, TS)]
 #[serde(rename_all = "snake_case")]
 pub enum Kind {
     Delegated,

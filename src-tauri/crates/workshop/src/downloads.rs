@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use crate::{Problem, Result, Workshop};
 
-const KINDS: [&str; 6] = ["csv", "json", "html", "svg", "mmd", "txt"];
+const KINDS: [&str; 5] = ["csv", "json", "html", "svg", "mmd"];
 
 impl Workshop {
     /// Writes into the user's Downloads folder, or else `exports` in the state folder, and never over another file.

@@ -46,6 +46,8 @@ pub(crate) struct Source {
     pub credential: CredentialKind,
     /// The tenant to ask, if it is not the profile's.
     pub tenant: Option<String>,
+    /// Got in a way that this cannot repeat, as by a request that was changed by hand. It is neither cached nor renewed.
+    pub one_off: bool,
 }
 
 pub(crate) enum Purpose {
@@ -75,6 +77,7 @@ impl Source {
             claims: None,
             credential: CredentialKind::default(),
             tenant: None,
+            one_off: false,
         }
     }
 
@@ -85,7 +88,7 @@ impl Source {
         };
         let same_flow = self.flow == other.flow || (self.flow.signs_in() && other.flow.signs_in());
         let who = |source: &Self| (source.seat, source.client_id.clone(), source.credential, source.tenant.clone());
-        same_flow && who(self) == who(other) && set(self) == set(other)
+        !self.one_off && same_flow && who(self) == who(other) && set(self) == set(other)
     }
 }
 
@@ -151,6 +154,10 @@ impl HeldTokens {
 
     pub fn find(&self, wanted: impl Fn(&Held) -> bool) -> Option<Arc<Held>> {
         lock(&self.0).tokens.iter().find(|held| wanted(held)).cloned()
+    }
+
+    pub fn all(&self) -> Vec<Arc<Held>> {
+        lock(&self.0).tokens.iter().cloned().collect()
     }
 
     pub fn forget(&self, unwanted: impl Fn(&Held) -> bool) {
@@ -230,6 +237,7 @@ impl Workshop {
 
     /// The raw token, for when the user asks to see it.
     pub async fn reveal_token(&self, id: u32) -> Result<String> {
+        self.may_reveal()?;
         Ok(self.held.get(id)?.secret.expose_secret().to_owned())
     }
 

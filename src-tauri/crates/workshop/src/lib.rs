@@ -3,9 +3,11 @@
 mod azure;
 mod browser;
 mod content;
+mod course;
 mod credentials;
 mod diagnosis;
 mod directory;
+mod doctor;
 mod downloads;
 mod federation_tools;
 mod held;
@@ -21,15 +23,21 @@ pub mod rpc;
 mod run;
 mod secrets;
 mod setup;
+mod share;
 mod sign_in;
+mod stage;
+mod take_home;
 mod target;
+mod uploads;
 mod zero_trust;
 
 use std::collections::BTreeMap;
+use std::path::Path;
 use std::sync::{Arc, Mutex};
 
 use flows::SecretString;
 use serde::Serialize;
+use support::files::{self, Stored};
 use support::sync::lock;
 use tokio::sync::broadcast;
 use ts_rs::TS;
@@ -40,9 +48,11 @@ pub use azure::{
 };
 pub use browser::Browser;
 pub use content::{SideBySide, SideBySideRow};
+pub use course::{Course, LessonPlace, LessonView, Syllabus};
 pub use credentials::*;
 pub use diagnosis::{ApiReply, Diagnosis};
 pub use directory::*;
+pub use doctor::{Health, Preflight, Probe};
 pub use federation_tools::{IssuerCheck, IssuerFiles, IssuerReport, NewKeyPair};
 pub use held::{TokenSummary, TokenView};
 pub use home::Home;
@@ -62,7 +72,11 @@ pub use run::{
 };
 pub use secrets::Slot;
 pub use setup::*;
+pub use share::{HandoutChoice, HandoutHost, HandoutPreview};
 pub use sign_in::Account;
+pub use stage::{Diagram, DiagramFormat, Presenting, Recording, Shelved};
+pub use take_home::{Example, TakeHome};
+pub use uploads::LARGEST_SHARED_FILE;
 pub use zero_trust::{Attempt, ModelText, Reach, ReachRow, ZeroTrustLab};
 
 pub type Result<T> = std::result::Result<T, Problem>;
@@ -104,6 +118,8 @@ pub struct Workshop {
     runs: run::Runs,
     probes: setup::Probes,
     zero_trust: zero_trust::Hosting,
+    /// While presenting.
+    veil: Mutex<Option<stage::Veil>>,
     notices: Notices,
     events: broadcast::Sender<Event>,
 }
@@ -125,6 +141,7 @@ impl Workshop {
             runs: run::Runs::default(),
             probes: setup::Probes::default(),
             zero_trust: zero_trust::Hosting::default(),
+            veil: Mutex::default(),
             notices,
             events: broadcast::channel(256).0,
             home,
@@ -157,11 +174,31 @@ impl Notices {
         }
     }
 
-    /// Reads a state file, or its default if there is none or it had to be set aside.
-    fn load<T: support::files::Stored + Default>(&self, path: &std::path::Path) -> Result<T> {
+    /// Reads a state file, unless there is none or it had to be set aside.
+    fn find<T: Stored>(&self, path: &Path) -> Result<Option<T>> {
         let mut notices = Vec::new();
-        let value = support::files::load(path)?.noting(&mut notices);
+        let value = files::load(path)?.noting(&mut notices);
         notices.into_iter().for_each(|notice| self.add(notice));
-        Ok(value.unwrap_or_default())
+        Ok(value)
+    }
+
+    fn load<T: Stored + Default>(&self, path: &Path) -> Result<T> {
+        Ok(self.find(path)?.unwrap_or_default())
+    }
+
+    /// Changes a state file while no other process can, and says whether it has changed.
+    fn update<T: Stored + Default + Clone + PartialEq>(
+        &self,
+        path: &Path,
+        change: impl FnOnce(&mut T),
+    ) -> Result<bool> {
+        let _lock = files::lock_for_update(path)?;
+        let before: T = self.load(path)?;
+        let mut after = before.clone();
+        change(&mut after);
+        if after != before {
+            files::save(path, &after)?;
+        }
+        Ok(after != before)
     }
 }

@@ -31,6 +31,7 @@ struct FlowText {
 pub struct Overview {
     pub version: &'static str,
     pub theme: Theme,
+    pub presenting: crate::Presenting,
     pub profile: ProfileSummary,
     pub profiles: Vec<ProfileSummary>,
     pub account: Option<Account>,
@@ -92,6 +93,7 @@ impl Fact {
 impl Workshop {
     /// Starts the practice tenant and the sample API if need be, so the first call can take a moment.
     pub async fn overview(&self) -> Result<Overview> {
+        self.renew_veil().await;
         let stored = self.active_profile()?;
         let target = self.target_for(stored.clone()).await;
         let account = match &target {
@@ -102,6 +104,7 @@ impl Workshop {
         Ok(Overview {
             version: env!("CARGO_PKG_VERSION"),
             theme: self.profiles.read()?.theme,
+            presenting: self.presenting(),
             profile: stored.summary(),
             profiles: self.profiles()?,
             account,
@@ -119,6 +122,10 @@ impl Workshop {
     pub async fn keyring_problem(&self) -> Option<String> {
         self.secrets.problem().await
     }
+}
+
+pub(crate) fn flow_title(flow: Flow) -> &'static str {
+    FLOWS.flows.iter().find(|text| text.flow == flow).map_or("", |text| &text.title)
 }
 
 fn flow_info(text: &FlowText, profile: &Profile, target: Option<&Target>) -> FlowInfo {

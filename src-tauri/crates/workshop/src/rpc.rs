@@ -11,10 +11,32 @@ use ts_rs::{Config, TS, TypeVisitor};
 
 use crate::*;
 
+/// Runs the command `name` with the JSON object `args`. While presenting, its result or problem is masked.
+pub async fn dispatch(workshop: &Workshop, name: &str, args: Value) -> Result<Value> {
+    // What is saved from a masked screen stays masked.
+    let args = if name == "save_file" { args } else { workshop.unveiled(args) };
+    run(workshop, name, args).await.map(|result| workshop.veiled(result)).map_err(|problem| {
+        let masked = workshop.veiled(serde_json::json!([problem.message, problem.fix, problem.subject]));
+        let text = |at: usize| masked[at].as_str().map(str::to_owned);
+        let refusal = problem.refusal.filter(|_| workshop.presenting() == Presenting::Off);
+        Problem {
+            code: problem.code,
+            message: text(0).unwrap_or_default(),
+            fix: text(1).unwrap_or_default(),
+            subject: text(2),
+            refusal,
+        }
+    })
+}
+
+/// An event as the window may see it.
+pub fn event(workshop: &Workshop, event: &Event) -> Value {
+    workshop.veiled(serde_json::json!(event))
+}
+
 macro_rules! commands {
     ($($name:ident($($argument:ident: $type:ty),*) -> $result:ty;)*) => {
-        /// Runs the command `name` with the JSON object `args`.
-        pub async fn dispatch(workshop: &Workshop, name: &str, args: Value) -> Result<Value> {
+        async fn run(workshop: &Workshop, name: &str, args: Value) -> Result<Value> {
             match name {
                 $(stringify!($name) => {
                     #[derive(serde::Deserialize)]
@@ -47,6 +69,7 @@ commands! {
     run_flow(request: RunRequest) -> RunView;
     runs() -> Vec<RunView>;
     cancel_run(run: u32) -> ();
+    resume_run(run: u32, step: u32, changes: Vec<Fact>, to_the_end: bool) -> ();
     paste_redirect(run: u32, url: String) -> ();
     reveal_field(run: u32, step: u32, side: Side, index: usize) -> String;
     copy_step(run: u32, step: u32, shell: Shell, reveal: bool) -> String;
@@ -127,6 +150,27 @@ commands! {
     lab_hint(id: String) -> LabView;
     solve_lab(id: String) -> LabView;
     stop_lab() -> ();
+
+    present(mode: Presenting) -> ();
+    draw(diagram: Diagram, format: DiagramFormat) -> String;
+    record_run(run: u32, hide_names: bool) -> String;
+    recordings() -> Vec<Shelved>;
+    export_recording(id: String) -> String;
+    import_recording(file: String) -> String;
+    delete_recording(id: String) -> ();
+
+    course() -> Course;
+    open_lesson(id: String) -> ();
+    run_lesson(id: String) -> RunView;
+    follow_syllabus(syllabus: Option<Syllabus>) -> ();
+    restart_course() -> ();
+    export_handout(choice: HandoutChoice) -> String;
+    preview_handout(file: String) -> HandoutPreview;
+    open_handout(file: String) -> SavedProfile;
+    report(hide_names: bool) -> String;
+    doctor() -> Preflight;
+    take_home(reveal: bool) -> TakeHome;
+    import_profile(text: String, name: String) -> SavedProfile;
 }
 
 /// The TypeScript declarations of the commands, the event and all types that they use.

@@ -4,8 +4,8 @@ use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
 use workshop::{
-    Browser, CredentialKind, Event, Flow, Mode, Problem, Result, RunOptions, RunRequest, RunView, Then, Waiting,
-    Workshop,
+    Browser, CredentialKind, Event, Flow, Mode, Problem, Result, RunOptions, RunRequest, RunStatus, RunView, Then,
+    Waiting, Workshop,
 };
 
 use crate::session::Session;
@@ -148,6 +148,7 @@ impl FlowArguments {
                 scope: self.scope,
                 credential,
                 tenant: self.tenant,
+                step_through: None,
             },
             options: RunOptions {
                 assertion,
@@ -175,6 +176,7 @@ impl Prepared<'_> {
 
 /// Waits for `work`, meanwhile printing warnings and sign-in links and taking a pasted redirect.
 pub async fn watching<T>(workshop: &Workshop, work: impl Future<Output = T>) -> T {
+    crate::progress::doing("Working");
     let mut events = workshop.subscribe();
     let mut work = Box::pin(work);
     let (mut warned, mut announced) = (Vec::new(), None);
@@ -193,6 +195,9 @@ pub async fn watching<T>(workshop: &Workshop, work: impl Future<Output = T>) -> 
             biased;
             event = events.recv() => {
                 let Ok(Event::Run { run }) = event else { continue };
+                if let Some(step) = run.steps.last().filter(|_| run.status == RunStatus::Running) {
+                    crate::progress::doing(&step.label);
+                }
                 for warning in run.warnings {
                     if !warned.contains(&warning) {
                         output::warning(&warning);

@@ -40,6 +40,14 @@ pub enum Command {
         #[arg(long)]
         clear: bool,
     },
+    /// Add a profile from a .env, or from the output of `az ad sp create-for-rbac`
+    Import {
+        /// The file, or - for standard input
+        file: PathBuf,
+        /// [default: the app's name, or the tenant's]
+        #[arg(long)]
+        name: Option<String>,
+    },
     /// Fetch the tenant's discovery document
     Test(Which),
     /// Make a profile the one that the window opens with
@@ -106,6 +114,9 @@ pub async fn run(session: &Session, command: Command) -> Result<ExitCode> {
             report(workshop.save_profile(Some(chosen(which)), ProfileDraft { values }).await?);
         }
         Command::Secret { whose, file, clear } => report(set_secret(workshop, whose, (!clear).then_some(file)).await?),
+        Command::Import { file, name } => {
+            report(workshop.import_profile(input::text(&file)?, name.unwrap_or_default()).await?)
+        }
         Command::Test(which) => {
             let facts = workshop.test_profile(chosen(which)).await?;
             out.result(&json!({ "facts": facts }), || output::facts(&facts));

@@ -28,6 +28,10 @@ pub async fn info(State(site): State<Site>) -> Json<Info> {
     Json(Info::of(&site.state))
 }
 
+pub async fn export(State(site): State<Site>) -> Json<crate::transfer::Export> {
+    Json(site.state.export())
+}
+
 pub async fn apply(State(site): State<Site>, Path(name): Path<String>, body: Bytes) -> Response {
     let control = serde_json::from_slice(&body)
         .and_then(|body: serde_json::Value| serde_json::from_value::<Control>(json!({ name: body })));

@@ -27,6 +27,9 @@ use crate::{grants, graph};
 /// The most that a request body may hold; far above a form with a large token in it.
 pub const BODY_LIMIT: usize = 64 * 1024;
 
+/// For a control, which may bring a whole directory.
+const DIRECTORY_LIMIT: usize = 32 << 20;
+
 /// The tenant, as one of its two ports serves it.
 #[derive(Clone)]
 pub struct Site {
@@ -58,7 +61,8 @@ impl Site {
 fn router(site: Site) -> Router {
     let controls = Router::new()
         .route("/_practice/info", get(controls::info))
-        .route("/_practice/{control}", post(controls::apply))
+        .route("/_practice/export", get(controls::export))
+        .route("/_practice/{control}", post(controls::apply).layer(DefaultBodyLimit::max(DIRECTORY_LIMIT)))
         .route_layer(from_fn_with_state(site.clone(), controls::guard));
     Router::new()
         .merge(controls)

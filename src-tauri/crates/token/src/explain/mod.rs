@@ -6,7 +6,7 @@ mod sentence;
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
 use crate::{Decoded, Kind};
@@ -14,7 +14,7 @@ use crate::{Decoded, Kind};
 /// Names for GUIDs, which are in lower case.
 pub type Names = BTreeMap<String, String>;
 
-#[derive(Clone, Debug, PartialEq, Serialize, TS)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, TS)]
 pub struct Explanation {
     pub kind: Kind,
     pub version: Option<String>,
@@ -25,14 +25,14 @@ pub struct Explanation {
     pub claims: Vec<ClaimRow>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, TS)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, TS)]
 #[serde(rename_all = "snake_case")]
 pub enum Tone {
     Scp,
     Roles,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, TS)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, TS)]
 #[serde(rename_all = "snake_case")]
 pub enum SpanStyle {
     Plain,
@@ -42,14 +42,14 @@ pub enum SpanStyle {
 }
 
 /// A piece of the sentence. Where `time` is set, `text` is that time in UTC and a screen shows local time instead.
-#[derive(Clone, Debug, PartialEq, Serialize, TS)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, TS)]
 pub struct Span {
     pub text: String,
     pub style: SpanStyle,
     pub time: Option<i64>,
 }
 
-#[derive(Clone, Debug, PartialEq, Serialize, TS)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, TS)]
 pub struct ClaimRow {
     pub name: String,
     /// As in the token; null for a claim whose absence matters.
@@ -63,7 +63,7 @@ pub struct ClaimRow {
     pub key: bool,
 }
 
-#[derive(Clone, Debug, PartialEq, Serialize, TS)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, TS)]
 pub struct ComparedClaim {
     pub name: String,
     pub meaning: String,

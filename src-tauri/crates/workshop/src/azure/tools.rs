@@ -1,6 +1,5 @@
 //! The `rbac` crate's tools for the window, on files that the user picks.
 
-use base64::prelude::{BASE64_STANDARD, Engine};
 use rbac::sql::{SqlScripts, SqlSetup};
 use rbac::{Access, Answer, Audit, Export, Exports, Needs, Proposal, Question, Role, Roles};
 use serde::{Deserialize, Serialize};
@@ -78,9 +77,7 @@ impl Workshop {
 fn read(files: Vec<Upload>) -> Result<Exports> {
     let mut exports = Exports::default();
     for Upload { kind, name, base64 } in files {
-        let bytes = BASE64_STANDARD
-            .decode(base64)
-            .map_err(|_| Problem::invalid(format!("{name} did not arrive whole."), "Choose it again."))?;
+        let bytes = crate::uploads::bytes(&base64)?;
         let list = match kind {
             ExportKind::Assignments => &mut exports.assignments,
             ExportKind::Roles => &mut exports.roles,

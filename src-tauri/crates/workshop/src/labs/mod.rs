@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
 use crate::content::table;
+use crate::course::Feat;
 use crate::{
     AzureCall, AzureResource, Cause, Event, Flow, Mode, PRACTICE, Problem, Result, RunOptions, RunRequest, RunView,
     Workshop,
@@ -150,6 +151,7 @@ impl Workshop {
         let solved = run.problem.is_none() && run.reply.as_ref().is_some_and(|reply| reply.diagnosis.ok);
         let diagnosis = self.diagnose(run.id).await?;
         if solved {
+            self.credit(&Feat::Lab(&id))?;
             labs.save(|state| state.solved.extend([id]))?;
             self.end_lab(&mut labs).await?;
         }

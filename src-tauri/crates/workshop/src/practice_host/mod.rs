@@ -13,7 +13,7 @@ use std::path::PathBuf;
 use std::sync::OnceLock;
 use std::time::Duration;
 
-use flows::{Actor, Hop, Http, Request, Trace};
+use flows::{Actor, Hop, Http, Limits, Request, Trace};
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 use support::Clock;
@@ -69,7 +69,7 @@ pub(crate) struct Lease(#[expect(dead_code, reason = "closing the file releases 
 
 /// `host.json`: how to reach the current or last host.
 #[derive(Clone, Default, Serialize, Deserialize)]
-struct Address {
+pub(crate) struct Address {
     http_host: String,
     control_key: String,
     api_port: Option<u16>,
@@ -132,6 +132,18 @@ impl PracticeHost {
 
     /// Calls one of the tenant's controls, whichever process runs it.
     pub async fn control(&self, method: &str, name: &str, body: Option<Value>) -> Result<PracticeInfo> {
+        let (address, info) = self.ask(method, name, body).await?;
+        let other_version = |_| {
+            Problem::new(
+                "practice_unavailable",
+                "The practice tenant is run by another version of this app.",
+                "Close the other window or `entractl serve`, then try again.",
+            )
+        };
+        Ok(address.info(serde_json::from_value(info).map_err(other_version)?))
+    }
+
+    pub(crate) async fn ask(&self, method: &str, name: &str, body: Option<Value>) -> Result<(Address, Value)> {
         let unreachable = |reason: String| {
             Problem::new(
                 "practice_unavailable",
@@ -147,11 +159,13 @@ impl PracticeHost {
             request = request.text(&body.to_string());
         }
         let hop = Hop::new(Actor::App, Actor::Entra, name, "");
-        let reply = Http::new(None).send(hop, &request, &Trace::off()).await;
+        let reply = Http::new(None)
+            .with_limits(Limits { body_bytes: crate::LARGEST_SHARED_FILE, ..Limits::default() })
+            .send(hop, &request, &Trace::off())
+            .await;
         let reply = reply.map_err(|error| unreachable(error.to_string()))?;
-        match serde_json::from_str(&reply.body) {
-            Ok(tenant) if reply.is_success() => Ok(address.info(tenant)),
-            _ if reply.is_success() => Err(unreachable("it runs another version.".to_owned())),
+        match reply.json() {
+            Some(json) if reply.is_success() => Ok((address, json)),
             _ if reply.status == 400 => Err(Problem::invalid(
                 crate::objects::text(&reply.json().unwrap_or_default(), "error"),
                 "Correct that, then try again.",
@@ -220,6 +234,12 @@ impl Workshop {
         let target = self.practice().await?;
         self.refuse_during_lab(&target.profile)?;
         self.practice.control("POST", "reset", Some(json!({ "blank": blank }))).await?;
+        self.forget_practice_set_up().await
+    }
+
+    /// All that belonged to a practice directory which has been replaced.
+    pub(crate) async fn forget_practice_set_up(&self) -> Result<()> {
+        let target = self.practice().await?;
         self.profiles.update(|book| {
             book.reset_practice();
             Ok(())

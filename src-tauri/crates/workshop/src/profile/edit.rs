@@ -31,12 +31,7 @@ impl Workshop {
     /// Creates a profile, or changes `original`. A rejection names the field at fault in `subject`.
     pub async fn save_profile(&self, original: Option<String>, draft: ProfileDraft) -> Result<SavedProfile> {
         let profile = self.profiles.update(|book| {
-            let mut profile = match &original {
-                Some(name) => book.find(name)?.clone(),
-                None => Profile { id: uuid::Uuid::new_v4().to_string(), ..Profile::default() },
-            };
-            apply(&mut profile, &draft)?;
-            check(&profile, book)?;
+            let profile = self.drafted(original.as_deref(), &draft, book)?;
             book.put(profile.clone());
             Ok(profile)
         })?;
@@ -53,6 +48,16 @@ impl Workshop {
         }
         self.emit(Event::Changed);
         Ok(SavedProfile { name: profile.name, warnings })
+    }
+
+    /// The profile that saving `draft` would make.
+    pub(crate) fn drafted(&self, original: Option<&str>, draft: &ProfileDraft, book: &Book) -> Result<Profile> {
+        let mut profile = match original {
+            Some(name) => book.find(name)?.clone(),
+            None => Profile { id: uuid::Uuid::new_v4().to_string(), ..Profile::default() },
+        };
+        apply(&mut profile, draft)?;
+        check(&profile, book).map(|()| profile)
     }
 
     /// Deletes a profile with its secrets, saved sign-in and held tokens.

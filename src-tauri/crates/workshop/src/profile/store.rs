@@ -47,7 +47,7 @@ impl Book {
     pub fn find(&self, name: &str) -> Result<&Profile> {
         self.profiles.iter().find(|profile| profile.name.to_lowercase() == name.trim().to_lowercase()).ok_or_else(
             || {
-                let names: Vec<&str> = self.profiles.iter().map(|profile| profile.name.as_str()).collect();
+                let names: Vec<String> = self.profiles.iter().map(|profile| format!("“{}”", profile.name)).collect();
                 Problem::new(
                     "not_found",
                     format!("There is no profile named “{name}”."),
@@ -55,6 +55,15 @@ impl Book {
                 )
             },
         )
+    }
+
+    /// `wanted`, or else with the first number after it that no profile has.
+    pub fn free_name(&self, wanted: &str) -> String {
+        [wanted.to_owned()]
+            .into_iter()
+            .chain((2..).map(|number| format!("{wanted} {number}")))
+            .find(|name| self.find(name).is_err())
+            .unwrap_or_default()
     }
 
     /// Replaces the profile with the same ID, or adds it.

@@ -258,7 +258,12 @@ impl Job<'_> {
 
     /// Holds a reply's tokens and returns the access token.
     pub(crate) fn hold(&self, source: &Source, account: Option<&str>, tokens: &Tokens) -> Arc<Held> {
-        let added = self.workshop.held.add(self.target, Source { claims: None, ..source.clone() }, account, tokens);
+        let added = self.workshop.held.add(
+            self.target,
+            Source { claims: None, one_off: source.one_off || self.run.trace.is_altered(), ..source.clone() },
+            account,
+            tokens,
+        );
         self.using(&added[0]);
         added[1..].iter().for_each(|id_token| self.list(id_token));
         added[0].clone()

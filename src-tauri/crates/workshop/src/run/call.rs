@@ -175,6 +175,6 @@ impl Job<'_> {
             Some(_) => self.workshop.saved_sign_in(self.target, held.seat).await.map(|saved| saved.account.id),
             None => None,
         };
-        (signed_in.is_none() || signed_in == held.account).then(|| source.clone())
+        (!source.one_off && (signed_in.is_none() || signed_in == held.account)).then(|| source.clone())
     }
 }

@@ -25,7 +25,7 @@ pub use view::{RunKind, RunStatus, RunView, Side, StepView, Waiting};
 use crate::held::Source;
 
 use crate::target::Target;
-use crate::{CredentialKind, Event, Problem, Result, Workshop};
+use crate::{CredentialKind, Event, Fact, Problem, Result, Workshop};
 
 /// A run under way, with all that it works on.
 pub(crate) struct Job<'a> {
@@ -64,6 +64,9 @@ impl Workshop {
             _ => None,
         };
         let run = self.runs.start(&target.profile.id, Purpose::Flow(request.flow));
+        if request.step_through == Some(true) {
+            run.trace.step_through();
+        }
         let job = Job { workshop: self, target: &target, run: &run, options: &options };
         let work = async {
             let source = source_of(&target, &request)?;
@@ -89,6 +92,15 @@ impl Workshop {
         Ok(())
     }
 
+    /// Sends the request that a run waits at, with `changes` to its parameters.
+    pub async fn resume_run(&self, run: u32, step: u32, changes: Vec<Fact>, to_the_end: bool) -> Result<()> {
+        Ok(self.runs.get(run)?.trace.resume(
+            step,
+            changes.iter().map(|change| (&*change.name, &*change.value)),
+            to_the_end,
+        )?)
+    }
+
     /// Ends a browser wait with the address that the browser was sent to. A rejection leaves the wait going.
     pub async fn paste_redirect(&self, run: u32, url: String) -> Result<()> {
         let callback = self.runs.get(run)?.callback();
@@ -98,6 +110,7 @@ impl Workshop {
 
     /// The real value of a masked field, for when the user asks to see it.
     pub async fn reveal_field(&self, run: u32, step: u32, side: Side, index: usize) -> Result<String> {
+        self.may_reveal()?;
         let step = self.runs.get(run)?.step(step)?;
         let fields = match side {
             Side::Request => step.request.map(|request| request.fields()),
@@ -109,6 +122,9 @@ impl Workshop {
 
     /// A step's request as a command. Without `reveal`, secrets appear as environment variables.
     pub async fn copy_step(&self, run: u32, step: u32, shell: Shell, reveal: bool) -> Result<String> {
+        if reveal {
+            self.may_reveal()?;
+        }
         let request = self.runs.get(run)?.step(step)?.request.ok_or_else(record::gone)?;
         Ok(command::render(&request, shell, reveal))
     }

@@ -48,6 +48,8 @@ pub struct RunRequest {
     pub credential: Option<CredentialKind>,
     /// For the federated flow: the tenant to ask.
     pub tenant: Option<String>,
+    /// Wait before each request, for `resume_run`.
+    pub step_through: Option<bool>,
 }
 
 /// What the window does not offer.
@@ -79,7 +81,7 @@ pub enum Then {
 
 impl RunRequest {
     pub fn new(flow: Flow, mode: Mode) -> Self {
-        Self { flow, mode, client_id: None, scope: None, credential: None, tenant: None }
+        Self { flow, mode, client_id: None, scope: None, credential: None, tenant: None, step_through: None }
     }
 }
 

@@ -25,6 +25,7 @@ pub struct RunView {
     pub flow: Option<Flow>,
     pub status: RunStatus,
     pub waiting: Option<Waiting>,
+    pub pause: Option<flows::Pause>,
     pub lanes: Vec<Lane>,
     pub steps: Vec<StepView>,
     pub warnings: Vec<Warning>,
@@ -51,6 +52,7 @@ pub enum RunKind {
 pub enum RunStatus {
     Running,
     Waiting,
+    Paused,
     Done,
     Failed,
     Cancelled,
@@ -73,14 +75,14 @@ pub enum Waiting {
     },
 }
 
-#[derive(Clone, Debug, Serialize, TS)]
+#[derive(Clone, Debug, Serialize, Deserialize, TS)]
 pub struct Lane {
     pub actor: Actor,
-    pub title: &'static str,
+    pub title: String,
 }
 
 /// One arrow. A step from an actor to itself sent nothing and has only a `note`.
-#[derive(Clone, Debug, Serialize, TS)]
+#[derive(Clone, Debug, Serialize, Deserialize, TS)]
 pub struct StepView {
     pub number: u32,
     pub from: Actor,
@@ -96,7 +98,7 @@ pub struct StepView {
     pub copyable: bool,
 }
 
-#[derive(Clone, Debug, Serialize, TS)]
+#[derive(Clone, Debug, Serialize, Deserialize, TS)]
 pub struct RequestView {
     pub method: String,
     /// Without the query, which is in `fields`.
@@ -105,16 +107,16 @@ pub struct RequestView {
     pub body: Option<String>,
 }
 
-#[derive(Clone, Debug, Serialize, TS)]
+#[derive(Clone, Debug, Serialize, Deserialize, TS)]
 pub struct ReplyView {
     pub status: u16,
-    pub status_text: &'static str,
+    pub status_text: String,
     pub fields: Vec<FieldView>,
     /// A body that is not a JSON object.
     pub body: Option<String>,
 }
 
-#[derive(Clone, Debug, Serialize, TS)]
+#[derive(Clone, Debug, Serialize, Deserialize, TS)]
 pub struct FieldView {
     pub place: Place,
     pub name: String,
@@ -171,7 +173,7 @@ impl Lane {
             Actor::Ci => "CI service",
             Actor::Repository => "Repository",
         };
-        actors.into_iter().map(|actor| Self { actor, title: title(actor) }).collect()
+        actors.into_iter().map(|actor| Self { actor, title: title(actor).to_owned() }).collect()
     }
 }
 
@@ -179,7 +181,9 @@ impl Run {
     pub(super) fn view(&self, held: &HeldTokens) -> RunView {
         let (revision, state) = self.snapshot();
         let steps = self.trace.steps();
+        let pause = self.trace.pause();
         let status = match &state.result {
+            None if pause.is_some() => RunStatus::Paused,
             None if state.waiting.is_some() => RunStatus::Waiting,
             None => RunStatus::Running,
             Some(Ok(())) => RunStatus::Done,
@@ -197,7 +201,7 @@ impl Run {
             kind,
             flow,
             status,
-            waiting: state.waiting,
+            waiting: state.waiting.filter(|_| pause.is_none()), pause,
             lanes: Lane::all(flow, &steps),
             steps: steps.into_iter().map(|step| StepView::new(step, held)).collect(),
             warnings: state.warnings,
@@ -210,6 +214,17 @@ impl Run {
 }
 
 impl StepView {
+    /// Cuts its ties to this process's runs and tokens.
+    pub(crate) fn detach(&mut self) {
+        self.copyable = false;
+        let fields = self
+            .request
+            .iter_mut()
+            .flat_map(|request| &mut request.fields)
+            .chain(self.reply.iter_mut().flat_map(|reply| &mut reply.fields));
+        fields.for_each(|field| field.token = None);
+    }
+
     pub(crate) fn new(step: Step, held: &HeldTokens) -> Self {
         let explain = |side, fields: Vec<Field>| fields.iter().map(|field| FieldView::new(side, field, held)).collect();
         Self {
@@ -229,7 +244,7 @@ impl StepView {
             }),
             reply: step.response.map(|response| ReplyView {
                 status: response.status,
-                status_text: response.status_text(),
+                status_text: response.status_text().to_owned(),
                 fields: explain(Side::Reply, response.fields()),
                 body: response.other_body(),
             }),

@@ -12,6 +12,7 @@ use super::party::Party;
 use super::progress::Progress;
 use super::requirement::{Requirement, Verdict};
 use super::steps::{self, CONTENT, Checklist, Page, Step};
+use crate::course::Feat;
 use crate::objects::{items, text};
 use crate::target::Target;
 use crate::{Fact, Flow, ProfileDraft, Result, Section, StepView, Workshop};
@@ -131,11 +132,15 @@ impl Workshop {
             steps.push(self.describe(&target, &evidence, id, &steps, progress.ticked.contains(id))?);
         }
         self.change_progress(&target.profile, |progress| {
+            progress.checked.insert(checklist.id.clone());
             progress.verified.retain(|id| !checklist.steps.contains(id));
             progress
                 .verified
                 .extend(steps.iter().filter(|step| step.status == StepStatus::Pass).map(|step| step.id.clone()));
         })?;
+        if steps.iter().all(|step| step.status == StepStatus::Pass) {
+            self.credit(&Feat::Checklist(&checklist.id))?;
+        }
         let manifests = progress.manifests.values();
         Ok(ChecklistView {
             checklist: summary(checklist, &self.progress(&target.profile)?),

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
-use support::files::{self, Stored};
+use support::files::Stored;
 
 use super::party::Party;
 use super::{manifest, steps};
@@ -19,6 +19,8 @@ pub(super) struct Progress {
     /// The steps that passed when they were last checked.
     pub verified: BTreeSet<String>,
     pub ticked: BTreeSet<String>,
+    /// The checklists that were ever checked.
+    pub checked: BTreeSet<String>,
     /// By client ID.
     pub manifests: BTreeMap<String, Manifest>,
 }
@@ -79,15 +81,18 @@ impl Workshop {
     }
 
     pub(super) fn change_progress(&self, profile: &Profile, change: impl FnOnce(&mut Progress)) -> Result<()> {
-        let path = path(&self.home, profile);
-        let _lock = files::lock_for_update(&path)?;
-        let before = self.progress(profile)?;
-        let mut progress = before.clone();
-        change(&mut progress);
-        if progress != before {
-            files::save(&path, &progress)?;
-        }
-        Ok(())
+        self.notices.update(&path(&self.home, profile), change).map(drop)
+    }
+
+    /// Those that the active profile has had checked.
+    pub(crate) fn begun_checklists(&self) -> Result<Vec<String>> {
+        let begun = self.progress(&self.active_profile()?)?.checked;
+        Ok(steps::CONTENT
+            .checklists
+            .iter()
+            .map(|checklist| checklist.id.clone())
+            .filter(|id| begun.contains(id))
+            .collect())
     }
 }
 

@@ -130,7 +130,7 @@ impl<'a> Play<'a> {
             Model::Perimeter => return Ok(None),
             Model::AppRole => self.job.token(&source(Flow::ClientCredentials, ".default"), Want::WholeFlow).await?,
             Model::OnBehalfOf | Model::FineGrained => {
-                let source = source(Flow::Obo, READ_USERS_CODE);
+                let source = Source { one_off: true, ..source(Flow::Obo, READ_USERS_CODE) };
                 let client = self.job.confidential_client(&source, Slot::Ci, Actor::Ci).await?;
                 self.job.hold(
                     &source,

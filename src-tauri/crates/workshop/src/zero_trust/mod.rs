@@ -109,7 +109,7 @@ impl Workshop {
                     outsider = play.outsider().await?;
                 }
             }
-            Ok(())
+            self.credit(&crate::course::Feat::ZeroTrust)
         };
         Ok(Reach { run: self.drive(&run, work).await, rows, outsider })
     }

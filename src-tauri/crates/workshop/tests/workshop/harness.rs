@@ -170,3 +170,8 @@ impl EchoApi {
         CallRequest { token, confirmed_origin: Some(self.url.clone()), ..CallRequest::get(&self.url) }
     }
 }
+
+/// A file as the window sends it.
+pub fn upload(text: &str) -> String {
+    base64::Engine::encode(&base64::prelude::BASE64_STANDARD, text)
+}

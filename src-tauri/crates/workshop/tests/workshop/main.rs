@@ -14,5 +14,7 @@ mod labs;
 mod profiles;
 mod provision;
 mod refresh;
+mod share;
+mod stage;
 mod state;
 mod zero_trust;

@@ -1,0 +1,76 @@
+//! Preflight: what on this computer or its network could stop a workshop, each with its fix.
+
+mod computer;
+mod network;
+
+use serde::Serialize;
+use ts_rs::TS;
+
+use crate::{Result, Workshop};
+
+#[derive(Clone, Debug, Serialize, TS)]
+pub struct Preflight {
+    /// Whether no check failed.
+    pub ok: bool,
+    pub checks: Vec<Probe>,
+}
+
+#[derive(Clone, Debug, Serialize, TS)]
+pub struct Probe {
+    pub id: &'static str,
+    pub title: &'static str,
+    pub status: Health,
+    pub found: String,
+    /// Empty for a check that passes.
+    pub fix: String,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, TS)]
+#[serde(rename_all = "snake_case")]
+pub enum Health {
+    Pass,
+    /// The workshop can go on, with a limit.
+    Warn,
+    Fail,
+    Unknown,
+}
+
+/// A status, what was found, and the fix.
+type Verdict = (Health, String, String);
+
+fn pass(found: impl Into<String>) -> Verdict {
+    verdict(Health::Pass, found, "")
+}
+
+fn verdict(status: Health, found: impl Into<String>, fix: impl Into<String>) -> Verdict {
+    (status, found.into(), fix.into())
+}
+
+impl Workshop {
+    /// It contacts the active profile's authority, and the proxy if one is set.
+    pub async fn doctor(&self) -> Result<Preflight> {
+        let profile = self.active_profile()?;
+        let keyring = match self.keyring_problem().await {
+            None => pass("The OS keyring answers."),
+            Some(problem) => verdict(
+                Health::Warn,
+                problem,
+                "The practice tenant needs none. For a real one, start or unlock a keyring; on Linux, GNOME Keyring or KWallet.",
+            ),
+        };
+        let [tenant, tls, clock] = network::tenant(self.target_for(profile.clone()).await).await;
+        let all = [
+            ("browser", "Browser", computer::browser().await),
+            ("loopback", "Loopback ports", computer::loopback(&profile.redirect_uri).await),
+            ("storage", "State folder", computer::storage(&self.home)),
+            ("keyring", "Keyring", keyring),
+            ("proxy", "Proxy", network::proxy(profile.is_practice()).await),
+            ("tls", "TLS inspection", tls),
+            ("clock", "Clock", clock),
+            ("tenant", "Tenant", tenant),
+        ];
+        let checks: Vec<Probe> =
+            all.into_iter().map(|(id, title, (status, found, fix))| Probe { id, title, status, found, fix }).collect();
+        Ok(Preflight { ok: checks.iter().all(|check| check.status != Health::Fail), checks })
+    }
+}
