@@ -4,7 +4,7 @@ import globals from "globals";
 import tseslint from "typescript-eslint";
 
 export default tseslint.config(
-  { ignores: ["target", "src-tauri", "ui/dist", "ui/src/generated"] },
+  { ignores: ["target", "src-tauri/gen", "ui/dist", "ui/src/generated"] },
   js.configs.recommended,
   { files: ["**/*.{js,mjs}"], languageOptions: { globals: { ...globals.node, ...globals.browser } } },
   {

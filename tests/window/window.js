@@ -11,7 +11,15 @@ import { setTimeout as sleep } from "node:timers/promises";
 const BUILT = resolve(import.meta.dirname, "../..", process.env.CARGO_TARGET_DIR ?? "target", "debug");
 export const ENTRACTL = join(BUILT, "entractl");
 const PATIENCE = Number(process.env.PATIENCE_MS ?? 60_000);
-export const KEYS = { tab: "\uE004", enter: "\uE007", escape: "\uE00C", up: "\uE013", down: "\uE015" };
+export const KEYS = {
+  tab: "\uE004",
+  enter: "\uE007",
+  escape: "\uE00C",
+  left: "\uE012",
+  up: "\uE013",
+  right: "\uE014",
+  down: "\uE015",
+};
 
 /** Tries `attempt` until it gives something, without throwing. */
 export async function until(attempt, describe) {
@@ -138,8 +146,17 @@ export class Window {
     }
   }
 
-  go(screen) {
-    return this.act("nav button", screen, (path) => this.send("POST", `${path}/click`, {}));
+  async present(mode) {
+    await this.click("Present", mode);
+    await this.see("Presenting");
+  }
+
+  async go(screen) {
+    const isFolded = await this.run(() => document.querySelector("nav").offsetParent === null);
+    if (isFolded) await this.click("Go to");
+    return this.act(isFolded ? "[role=menuitem]" : "nav button", screen, (path) =>
+      this.send("POST", `${path}/click`, {}),
+    );
   }
 
   /** Replaces a field's text, as a paste does. */

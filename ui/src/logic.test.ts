@@ -1,6 +1,7 @@
 import { expect, test } from "vitest";
 import { merge } from "./core/runs";
 import { duration } from "./core/time";
+import { codeWarning } from "./run/PauseCard";
 import { toRows } from "./run/Diagram";
 import { mainStep } from "./run/Trace";
 
@@ -55,4 +56,10 @@ test.each([
   [-90_000, "1 d 1 h"],
 ])("%i seconds read as %s", (seconds, text) => {
   expect(duration(seconds)).toBe(text);
+});
+
+test("a pause warns more sharply as the authorization code ages", () => {
+  expect(codeWarning(15)).toContain("may refuse it in 45 s");
+  expect(codeWarning(60)).toContain("may have outlived");
+  expect(codeWarning(600)).toContain("has expired");
 });

@@ -7,6 +7,7 @@ import "./styles/controls.css";
 import "./styles/content.css";
 import "./styles/run.css";
 import "./styles/access.css";
+import "./styles/present.css";
 
 const root = document.getElementById("root");
 if (root) {

@@ -136,6 +136,7 @@ export function KindBadge({ kind }: { kind: Kind }): JSX.Element {
 const MARKS = {
   pass: ["✓", "Passed"],
   fail: ["✕", "Failed"],
+  warn: ["!", "Warning"],
   unknown: ["?", "Not checked"],
   waiting: ["", "Waiting"],
   ticked: ["✓", "Ticked by you, not verified"],

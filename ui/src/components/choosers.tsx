@@ -71,8 +71,9 @@ export function Menu({
   useEffect(() => {
     if (!open) return;
     root.current?.querySelector<HTMLElement>("[role=menuitem]")?.focus();
-    const closeIfOutside = (event: Event): void =>
-      setOpen(root.current?.contains(event.target as Node) ?? false);
+    const closeIfOutside = (event: Event): void => {
+      if (!root.current?.contains(event.target as Node)) setOpen(false);
+    };
     const events = ["pointerdown", "focusin"];
     events.forEach((name) => document.addEventListener(name, closeIfOutside));
     return () => events.forEach((name) => document.removeEventListener(name, closeIfOutside));

@@ -1,9 +1,22 @@
 import { createContext, useContext } from "react";
-import type { CredentialKind, Flow, Overview, RunView, Section } from "../generated/api";
+import type { CredentialKind, Flow, Overview, Presenting, RunView, Section } from "../generated/api";
 
 export type Route =
-  | { screen: "start" | "call" | "labs" | "inspect" | "explain" | "federation" | "zero-trust" }
-  | { screen: "credentials" | "azure"; part?: string }
+  | {
+      screen:
+        | "start"
+        | "course"
+        | "preflight"
+        | "replays"
+        | "take-home"
+        | "call"
+        | "inspect"
+        | "explain"
+        | "federation"
+        | "zero-trust";
+    }
+  | { screen: "credentials" | "azure" | "share"; part?: string }
+  | { screen: "labs"; lab?: string }
   | { screen: "flows"; flow?: Flow; credential?: CredentialKind }
   | { screen: "tokens"; token?: number; compare?: number }
   | { screen: "checklists"; checklist?: string; step?: string }
@@ -15,7 +28,9 @@ export interface AppState {
   overview?: Overview;
   /** Newest first. */
   runs: RunView[];
-  go: (route: Route) => void;
+  /** After a step `from` the course, a way back to it stays on screen. */
+  go: (route: Route, from?: "course") => void;
+  present: (mode: Presenting) => void;
   /** Shows a flow and runs it. */
   startFlow: (flow: Flow, mode?: "fresh" | "switch-account") => void;
 }
@@ -23,6 +38,7 @@ export interface AppState {
 export const AppContext = createContext<AppState>({
   runs: [],
   go: () => undefined,
+  present: () => undefined,
   startFlow: () => undefined,
 });
 
@@ -31,5 +47,5 @@ export function useApp(): AppState {
 }
 
 export function isUnderWay(run: RunView | undefined): boolean {
-  return run?.status === "running" || run?.status === "waiting";
+  return run?.status === "running" || run?.status === "waiting" || run?.status === "paused";
 }

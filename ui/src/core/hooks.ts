@@ -72,6 +72,10 @@ export function useAction(): Action {
 
 const remembered = new Map<string, unknown>();
 
+export function forgetRemembered(): void {
+  remembered.clear();
+}
+
 /** State that survives a visit to another screen. It is kept in memory only. `asked` replaces it on arrival. */
 export function useRemembered<T>(key: string, initial: T, asked?: T): [T, (value: T) => void] {
   const [, rerender] = useState(() => {

@@ -1,4 +1,4 @@
-import type { KeyboardEvent } from "react";
+import { type KeyboardEvent, useLayoutEffect } from "react";
 
 /** Moves the focus among a container's buttons with the arrow keys, Home and End. */
 export function moveFocus(event: KeyboardEvent<HTMLElement>, activate: boolean): void {
@@ -18,4 +18,21 @@ export function moveFocus(event: KeyboardEvent<HTMLElement>, activate: boolean):
   const item = items.at(target % items.length);
   item?.focus();
   if (activate) item?.click();
+}
+
+/** Runs `act` on an arrow key or a presenter's clicker, unless a field, a list or a dialog has a use for the key. */
+export function useArrowKey(key: "ArrowLeft" | "ArrowRight", act: (() => void) | null): void {
+  useLayoutEffect(() => {
+    const listener = (event: globalThis.KeyboardEvent): void => {
+      const isOurs =
+        [key, key === "ArrowLeft" ? "PageUp" : "PageDown"].includes(event.key) &&
+        !event.defaultPrevented &&
+        !event.repeat;
+      if (!act || !isOurs || (event.target as Element).closest("input, textarea, select, dialog")) return;
+      event.preventDefault();
+      act();
+    };
+    window.addEventListener("keydown", listener);
+    return () => window.removeEventListener("keydown", listener);
+  });
 }

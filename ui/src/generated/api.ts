@@ -10,6 +10,7 @@ export interface Commands {
   run_flow: { args: { request: RunRequest }; result: RunView };
   runs: { args: Record<string, never>; result: Array<RunView> };
   cancel_run: { args: { run: number }; result: null };
+  resume_run: { args: { run: number; step: number; changes: Array<Fact>; to_the_end: boolean }; result: null };
   paste_redirect: { args: { run: number; url: string }; result: null };
   reveal_field: { args: { run: number; step: number; side: Side; index: number }; result: string };
   copy_step: { args: { run: number; step: number; shell: Shell; reveal: boolean }; result: string };
@@ -81,6 +82,25 @@ export interface Commands {
   lab_hint: { args: { id: string }; result: LabView };
   solve_lab: { args: { id: string }; result: LabView };
   stop_lab: { args: Record<string, never>; result: null };
+  present: { args: { mode: Presenting }; result: null };
+  draw: { args: { diagram: Diagram; format: DiagramFormat }; result: string };
+  record_run: { args: { run: number; hide_names: boolean }; result: string };
+  recordings: { args: Record<string, never>; result: Array<Shelved> };
+  export_recording: { args: { id: string }; result: string };
+  import_recording: { args: { file: string }; result: string };
+  delete_recording: { args: { id: string }; result: null };
+  course: { args: Record<string, never>; result: Course };
+  open_lesson: { args: { id: string }; result: null };
+  run_lesson: { args: { id: string }; result: RunView };
+  follow_syllabus: { args: { syllabus: Syllabus | null }; result: null };
+  restart_course: { args: Record<string, never>; result: null };
+  export_handout: { args: { choice: HandoutChoice }; result: string };
+  preview_handout: { args: { file: string }; result: HandoutPreview };
+  open_handout: { args: { file: string }; result: SavedProfile };
+  report: { args: { hide_names: boolean }; result: string };
+  doctor: { args: Record<string, never>; result: Preflight };
+  take_home: { args: { reveal: boolean }; result: TakeHome };
+  import_profile: { args: { text: string; name: string }; result: SavedProfile };
 }
 
 export type Account = { id: string, name: string, username: string, };
@@ -369,6 +389,20 @@ clock_offset: number, user_consent: boolean,
  */
 mfa_apps: Array<string>, users: Array<string>, };
 
+export type Course = {
+/**
+ * Of the workshop file that was opened.
+ */
+syllabus: Syllabus | null,
+/**
+ * Every lesson, whether the syllabus has it or not.
+ */
+lessons: Array<LessonView>,
+/**
+ * Where to resume; null if the syllabus has no lessons.
+ */
+current: string | null, };
+
 export type CredentialKind = "secret" | "certificate" | "federated" | "app-service" | "vm";
 
 export type Detail = { name: string, value: string, };
@@ -378,6 +412,10 @@ export type Diagnosis = { ok: boolean, summary: string,
  * A finding id such as `missing_role`.
  */
 cause: string | null, expected: string | null, found: string | null, fix: string | null, };
+
+export type Diagram = { lanes: Array<Lane>, steps: Array<StepView>, };
+
+export type DiagramFormat = "svg" | "mermaid";
 
 export type Difference = {
 /**
@@ -425,6 +463,8 @@ consents: Array<Consent>, };
 export type Event = { "type": "run", run: RunView, } | { "type": "changed" };
 
 export type EvidenceSource = "graph" | "token" | "manifest" | "file" | "issuer";
+
+export type Example = { language: string, file: GeneratedFile, };
 
 /**
  * An error, with the checklist step that puts it right.
@@ -545,6 +585,26 @@ export type Group = { id: string, name: string,
  * Users' IDs.
  */
 members: Array<string>, };
+
+export type HandoutChoice = { syllabus: Syllabus, with_directory: boolean, };
+
+export type HandoutHost = { purpose: string, host: string,
+/**
+ * Whether it is Microsoft's, or on this computer.
+ */
+familiar: boolean, };
+
+export type HandoutPreview = { title: string,
+/**
+ * Their titles.
+ */
+lessons: Array<string>, labs: Array<string>, hosts: Array<HandoutHost>,
+/**
+ * What opening it does.
+ */
+changes: Array<string>, };
+
+export type Health = "pass" | "warn" | "fail" | "unknown";
 
 /**
  * The public half.
@@ -693,6 +753,16 @@ label: string, };
 export type LedFinding = { lead: Lead | null, id: string, severity: Severity, message: string, expected: string | null, found: string | null, fix: string, };
 
 /**
+ * Where a lesson's exercise is done.
+ */
+export type LessonPlace = { "kind": "here" } | { "kind": "checklist", "id": string } | { "kind": "lab", "id": string } | { "kind": "zero-trust" };
+
+/**
+ * In `text` and `task`, backticks mark code.
+ */
+export type LessonView = { id: string, title: string, minutes: number, text: Array<string>, task: string, place: LessonPlace, chosen: boolean, done: boolean, };
+
+/**
  * From the widest to the narrowest.
  */
 export type Level = "root" | "management_group" | "subscription" | "resource_group" | "resource";
@@ -766,7 +836,7 @@ export type OfferedApi = { name: string, client_id: string, permissions: Array<P
 
 export type Outcome = "pending" | "ok" | "failed";
 
-export type Overview = { version: string, theme: Theme, profile: ProfileSummary, profiles: Array<ProfileSummary>, account: Account | null,
+export type Overview = { version: string, theme: Theme, presenting: Presenting, profile: ProfileSummary, profiles: Array<ProfileSummary>, account: Account | null,
 /**
  * Why secrets are kept in memory only; null when the OS keyring works.
  */
@@ -793,6 +863,16 @@ addresses: Array<Fact>,
 clock_offset: number, };
 
 export type PastedManifest = { name: string, pasted_at: number, };
+
+export type Pause = { step: number,
+/**
+ * On this computer's clock.
+ */
+since: number,
+/**
+ * Whether the request carries an authorization code, which does not wait.
+ */
+has_code: boolean, };
 
 export type PeopleChange = { "kind": "set_user_enabled", id: string, enabled: boolean, } | { "kind": "create_group", name: string, } | { "kind": "delete_group", id: string, } | { "kind": "set_member", group_id: string, user_id: string, member: boolean, };
 
@@ -854,6 +934,20 @@ section: Section | null, };
  * Where a program is to believe that it runs.
  */
 export type PracticeWorkload = "app-service" | "vm" | "pod";
+
+export type Preflight = {
+/**
+ * Whether no check failed.
+ */
+ok: boolean, checks: Array<Probe>, };
+
+export type Presenting = "off" | "on" | "anonymous";
+
+export type Probe = { id: string, title: string, status: Health, found: string,
+/**
+ * Empty for a check that passes.
+ */
+fix: string, };
 
 /**
  * Something went wrong: the cause, and the next step.
@@ -936,6 +1030,8 @@ job: Attempt,
  */
 cells: Array<Attempt>, };
 
+export type Recording = { title: string, recorded_at: number, tenant: string, lanes: Array<Lane>, steps: Array<StepView>, ok: boolean, outcome: string, token: Explanation | null, };
+
 export type Redirect = { uri: string, platform: Platform, };
 
 /**
@@ -1015,12 +1111,16 @@ scope?: string, credential?: CredentialKind,
 /**
  * For the federated flow: the tenant to ask.
  */
-tenant?: string, };
+tenant?: string,
+/**
+ * Wait before each request, for `resume_run`.
+ */
+step_through?: boolean, };
 
 /**
  * `done` means that the API answered, whatever its status.
  */
-export type RunStatus = "running" | "waiting" | "done" | "failed" | "cancelled";
+export type RunStatus = "running" | "waiting" | "paused" | "done" | "failed" | "cancelled";
 
 export type RunView = { id: number,
 /**
@@ -1030,7 +1130,7 @@ revision: number, kind: RunKind,
 /**
  * Null unless `kind` is `flow`.
  */
-flow: Flow | null, status: RunStatus, waiting: Waiting | null, lanes: Array<Lane>, steps: Array<StepView>, warnings: Array<Warning>,
+flow: Flow | null, status: RunStatus, waiting: Waiting | null, pause: Pause | null, lanes: Array<Lane>, steps: Array<StepView>, warnings: Array<Warning>,
 /**
  * The tokens that this run got or used, in order.
  */
@@ -1072,6 +1172,8 @@ export type Selection = { "kind": "everything" } | { "kind": "checklist", id: st
 export type Severity = "error" | "warning" | "info";
 
 export type Shell = "curl" | "powershell";
+
+export type Shelved = { id: string, recording: Recording, };
 
 export type Side = "request" | "reply";
 
@@ -1153,6 +1255,17 @@ scopes: Array<Fact>, };
  * Whose environment variables to look at.
  */
 export type Surroundings = { "kind": "this_computer" } | { "kind": "practice", workload: PracticeWorkload, } | { "kind": "pasted", text: string, };
+
+/**
+ * What a trainer chose for a workshop.
+ */
+export type Syllabus = { title: string, lessons: Array<string>, labs: Array<string>, };
+
+export type TakeHome = {
+/**
+ * Postman's fields, for a user's sign-in and for client credentials.
+ */
+postman_user: Array<Fact>, postman_app: Array<Fact>, env: string, examples: Array<Example>, };
 
 export type Theme = "system" | "light" | "dark";
 

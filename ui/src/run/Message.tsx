@@ -4,7 +4,7 @@ import { CodeBlock } from "../components/copy";
 import { useApp } from "../core/app";
 import { useAction } from "../core/hooks";
 import { call } from "../core/ipc";
-import type { FieldView, Side, StepView, TokenSummary } from "../generated/api";
+import type { FieldView, RunView, Side, StepView } from "../generated/api";
 
 /** Longer values, such as a discovery document's lists, fold away. */
 const LONG = 160;
@@ -12,7 +12,7 @@ const LONG = 160;
 interface Props {
   step: StepView;
   /** Without a run, masked values cannot be revealed. */
-  run?: { id: number; tokens: TokenSummary[] };
+  run?: Pick<RunView, "id" | "tokens" | "pause">;
 }
 
 /** One recorded request with its reply. */
@@ -42,7 +42,7 @@ export function Message({ step, run }: Props): JSX.Element {
         </>
       )}
       {step.failure && <p className="wire bad">{step.failure}</p>}
-      {step.outcome === "pending" && <Busy>Waiting for the answer</Busy>}
+      {step.outcome === "pending" && !run?.pause && <Busy>Waiting for the answer</Busy>}
     </>
   );
 }
@@ -98,7 +98,7 @@ function Value({
   run: Props["run"];
   reveal?: () => Promise<string>;
 }): JSX.Element {
-  const { go } = useApp();
+  const { go, overview } = useApp();
   const [revealed, setRevealed] = useState<string | null>(null);
   const action = useAction();
   const { token } = field;
@@ -123,7 +123,7 @@ function Value({
       ) : (
         <code>{text}</code>
       )}{" "}
-      {field.secret && reveal && (
+      {field.secret && reveal && overview?.presenting === "off" && (
         <button
           type="button"
           className="link"

@@ -58,7 +58,7 @@ export function WaitingCard({ run, waiting }: { run: number; waiting: Waiting })
         }}
       >
         <TextField
-          className="grow"
+          className="grow sensitive"
           label="If the browser ends on a page that does not load, paste its address"
           placeholder={`${waiting.redirect_uri}?code=…`}
           value={pasted}

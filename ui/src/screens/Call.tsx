@@ -86,6 +86,7 @@ export function Call(): JSX.Element {
         {hasBody && (
           <TextField
             label="Body"
+            className="sensitive"
             rows={4}
             value={form.body}
             onChange={(body) => setForm({ ...form, body })}

@@ -35,6 +35,7 @@ export function Explain(): JSX.Element {
       <Card>
         <TextField
           label="Error"
+          className="sensitive"
           rows={5}
           value={typed}
           onChange={setTyped}

@@ -74,8 +74,8 @@ function OneFlow({
   const slips =
     useQuery("check_request", { request: { ...request, scope: useSettled(scope), mode: "fresh" } }).data ??
     [];
-  const start = (mode: Mode): void =>
-    void action.run(() => call("run_flow", { request: { ...request, mode } }));
+  const start = (mode: Mode, step_through = false): void =>
+    void action.run(() => call("run_flow", { request: { ...request, mode, step_through } }));
   const otherWays = [
     { label: "Use the cache, as an app would", run: () => start("cached") },
     ...(info.tone === "roles"
@@ -88,7 +88,12 @@ function OneFlow({
   const actions = (
     <>
       {run && !isUnderWay(run) && <Menu label="Other ways" items={otherWays} align="end" />}
-      {run?.status === "running" && (
+      {!isUnderWay(run) && (
+        <button type="button" className="button" onClick={() => start("fresh", true)}>
+          Step through
+        </button>
+      )}
+      {(run?.status === "running" || run?.status === "paused") && (
         <button
           type="button"
           className="button"
@@ -117,8 +122,8 @@ function OneFlow({
       }
       actions={actions}
     >
-      {tabs}
-      <div className="row">
+      {!run?.pause && tabs}{" "}
+      <div className={run?.pause ? "gone" : "row"}>
         {app && apps.length > 1 && (
           <SelectField
             className="inline"

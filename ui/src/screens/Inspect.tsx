@@ -67,6 +67,7 @@ export function Inspect(): JSX.Element {
       <Card>
         <TextField
           label="Token"
+          className="sensitive"
           rows={3}
           value={form.text}
           onChange={paste}

@@ -9,10 +9,13 @@ import type { LabAttempt, LabView } from "../generated/api";
 import { Trace } from "../run/Trace";
 import { Verdict } from "../run/Verdict";
 
-export function Labs(): JSX.Element {
+export function Labs({ lab: asked }: { lab?: string }): JSX.Element {
   const query = useQuery("labs", {});
-  const [chosen, setChosen] = useState<string>();
-  const labs = query.data ?? [];
+  const [chosen, setChosen] = useState(asked);
+  const syllabus = useQuery("course", {}).data?.syllabus;
+  const labs = (query.data ?? []).filter(
+    ({ id, active }) => !syllabus || syllabus.labs.includes(id) || active || id === chosen,
+  );
   const lab =
     labs.find(({ id }) => id === chosen) ??
     labs.find(({ active }) => active) ??

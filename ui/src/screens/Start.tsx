@@ -2,6 +2,7 @@ import { type JSX, type ReactNode, useState } from "react";
 import { Card, Facts, Page, Rich, Table, ToneBadge } from "../components/basics";
 import { Tabs } from "../components/choosers";
 import { useApp } from "../core/app";
+import { useQuery } from "../core/hooks";
 import type { Flow } from "../generated/api";
 
 interface Advice {
@@ -82,7 +83,11 @@ export function Start(): JSX.Element {
         </button>
       </Card>
       <div className="columns">
-        <Chooser />
+        {" "}
+        <div className="stack">
+          <CourseCard />
+          <Chooser />
+        </div>
         <div className="stack">
           <Card title="The four actors">
             <Facts
@@ -111,6 +116,27 @@ export function Start(): JSX.Element {
         </div>
       </div>
     </Page>
+  );
+}
+
+function CourseCard(): JSX.Element {
+  const { go } = useApp();
+  const course = useQuery("course", {}).data;
+  const lessons = course?.lessons.filter(({ chosen }) => chosen) ?? [];
+  const done = lessons.filter((lesson) => lesson.done).length;
+  const open = (
+    <button type="button" className="button" onClick={() => go({ screen: "course" })}>
+      {done ? "Resume the course" : "Take the course"}
+    </button>
+  );
+  return (
+    <Card title={course?.syllabus?.title ?? "The course"} actions={open}>
+      <p className="muted">
+        {done
+          ? `${done} of ${lessons.length} lessons done.`
+          : "Short lessons, each ending in something that you run."}
+      </p>
+    </Card>
   );
 }
 

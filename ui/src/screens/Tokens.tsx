@@ -80,10 +80,13 @@ export function Tokens({ token, compare }: { token?: number; compare?: number })
 
 function Token({ summary }: { summary: TokenSummary }): JSX.Element {
   const query = useQuery("token", { id: summary.id });
+  const mayReveal = useApp().overview?.presenting === "off";
   const actions = (
     <>
       <Countdown until={summary.expires_at} />
-      <Opener label="Reveal the token…">{(close) => <RawToken summary={summary} close={close} />}</Opener>
+      {mayReveal && (
+        <Opener label="Reveal the token…">{(close) => <RawToken summary={summary} close={close} />}</Opener>
+      )}
     </>
   );
   return (

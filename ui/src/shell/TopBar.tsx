@@ -4,7 +4,8 @@ import { useApp } from "../core/app";
 import type { Action } from "../core/hooks";
 import { call } from "../core/ipc";
 import { duration } from "../core/time";
-import type { Overview, Theme } from "../generated/api";
+import type { Overview, Presenting, Theme } from "../generated/api";
+import { ScreenMenu } from "./screens";
 
 const THEMES: [Theme, string][] = [
   ["system", "As the system"],
@@ -12,18 +13,32 @@ const THEMES: [Theme, string][] = [
   ["dark", "Dark"],
 ];
 
-export function TopBar({ action }: { action: Action }): JSX.Element {
+const PRESENTING: [Presenting, string][] = [
+  ["on", "Mask secrets"],
+  ["anonymous", "Mask secrets, names and tenant IDs"],
+  ["off", "Stop presenting"],
+];
+
+export function TopBar({ action, inCourse }: { action: Action; inCourse: boolean }): JSX.Element {
   const { overview } = useApp();
   return (
     <header>
       <strong className="brand">Entra Workshop</strong>
-      {overview && <Menus overview={overview} action={action} />}
+      {overview && <Menus overview={overview} action={action} inCourse={inCourse} />}
     </header>
   );
 }
 
-function Menus({ overview, action }: { overview: Overview; action: Action }): JSX.Element {
-  const { go, startFlow } = useApp();
+function Menus({
+  overview,
+  action,
+  inCourse,
+}: {
+  overview: Overview;
+  action: Action;
+  inCourse: boolean;
+}): JSX.Element {
+  const { go, present, startFlow } = useApp();
   const { profile, profiles, account, clock_offset: offset } = overview;
   const doing = (work: () => Promise<unknown>) => (): void => void action.run(work);
   const profileItems = profiles.map(({ name, label }) => ({
@@ -44,11 +59,17 @@ function Menus({ overview, action }: { overview: Overview; action: Action }): JS
   ];
   return (
     <>
+      <ScreenMenu />
       <Menu
         label={profileLabel}
         items={[...profileItems, { label: "Manage profiles…", run: () => go({ screen: "profiles" }) }]}
       />
       <span className="muted clip grow">{profile.detail}</span>
+      {inCourse && (
+        <button type="button" className="button" onClick={() => go({ screen: "course" })}>
+          Back to the course
+        </button>
+      )}
       {offset !== 0 && (
         <span className="badge warn">
           Clock {duration(offset)} {offset > 0 ? "ahead" : "behind"}
@@ -61,6 +82,14 @@ function Menus({ overview, action }: { overview: Overview; action: Action }): JS
           Sign in
         </button>
       )}
+      <Menu
+        label={overview.presenting === "off" ? "Present" : "Presenting"}
+        align="end"
+        items={PRESENTING.filter(([mode]) => mode !== overview.presenting).map(([mode, label]) => ({
+          label,
+          run: () => present(mode),
+        }))}
+      />
       <Menu
         label="Theme"
         align="end"

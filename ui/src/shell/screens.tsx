@@ -1,8 +1,10 @@
 import { Fragment, type JSX } from "react";
+import { Menu } from "../components/choosers";
 import { type Route, useApp } from "../core/app";
 import { AzureRoles } from "../screens/azure/AzureRoles";
 import { Call } from "../screens/Call";
 import { Checklists } from "../screens/checklists/Checklists";
+import { Course } from "../screens/Course";
 import { Credentials } from "../screens/credentials/Credentials";
 import { Directory } from "../screens/directory/Directory";
 import { Explain } from "../screens/Explain";
@@ -10,14 +12,24 @@ import { Federation } from "../screens/federation/Federation";
 import { Flows } from "../screens/Flows";
 import { Inspect } from "../screens/Inspect";
 import { Labs } from "../screens/Labs";
+import { Preflight } from "../screens/Preflight";
 import { Profiles } from "../screens/profiles/Profiles";
+import { Replays } from "../screens/Replays";
+import { Share } from "../screens/share/Share";
 import { Start } from "../screens/Start";
+import { TakeHome } from "../screens/TakeHome";
 import { Tokens } from "../screens/Tokens";
 
 import { ZeroTrust } from "../screens/ZeroTrust";
 
 const GROUPS: [string, [Route["screen"], string][]][] = [
-  ["", [["start", "Start"]]],
+  [
+    "",
+    [
+      ["start", "Start"],
+      ["course", "Course"],
+    ],
+  ],
   [
     "Learn",
     [
@@ -44,6 +56,15 @@ const GROUPS: [string, [Route["screen"], string][]][] = [
     [
       ["directory", "Directory"],
       ["profiles", "Profiles"],
+      ["take-home", "Take it home"],
+    ],
+  ],
+  [
+    "Room",
+    [
+      ["preflight", "Preflight"],
+      ["share", "Share"],
+      ["replays", "Replays"],
     ],
   ],
 ];
@@ -71,6 +92,19 @@ export function Navigation({ current }: { current: Route["screen"] }): JSX.Eleme
   );
 }
 
+/** The navigation, for a narrow window or a projector. */
+export function ScreenMenu(): JSX.Element {
+  const { go } = useApp();
+  const items = GROUPS.flatMap(([, screens]) =>
+    screens.map(([screen, label]) => ({ label, run: () => go({ screen }) })),
+  );
+  return (
+    <div className="screen-menu">
+      <Menu label="Go to" items={items} />
+    </div>
+  );
+}
+
 export function Screen({ route }: { route: Route }): JSX.Element {
   switch (route.screen) {
     case "start":
@@ -90,7 +124,17 @@ export function Screen({ route }: { route: Route }): JSX.Element {
     case "azure":
       return <AzureRoles {...route} />;
     case "labs":
-      return <Labs />;
+      return <Labs {...route} />;
+    case "course":
+      return <Course />;
+    case "preflight":
+      return <Preflight />;
+    case "replays":
+      return <Replays />;
+    case "share":
+      return <Share {...route} />;
+    case "take-home":
+      return <TakeHome />;
     case "inspect":
       return <Inspect />;
     case "explain":

@@ -30,7 +30,7 @@ export function Check(): JSX.Element {
   const practice = useQuery("subscriptions", isOwn ? null : {}).data ?? [];
   const roles = useQuery("built_in_roles", {}).data ?? [];
   const [form, setForm] = useRemembered(`question ${isOwn}`, {
-    principal: isOwn ? "" : "Alice Example",
+    principal: "",
     plane: "data" as Plane,
     action: READ_BLOB,
     scope: "",
@@ -41,13 +41,17 @@ export function Check(): JSX.Element {
     scopes.map(({ name, value }) => ({ value, label: at ? `${tenant}: ${name}` : name })),
   );
   const scope = form.scope || (scopes.find(({ label }) => label.startsWith("Container"))?.value ?? "");
+  const example = practice[0]?.principals[0]?.name;
   const patterns = roles.flatMap(({ permissions }) =>
     permissions.flatMap((one) => (form.plane === "data" ? one.data_actions : one.actions)),
   );
   const ask = (): void => {
     setAnswer(undefined);
     void action.run(() =>
-      call("check_access", { question: { ...form, scope, member_of: [] }, files }).then(setAnswer),
+      call("check_access", {
+        question: { ...form, principal: form.principal || (example ?? ""), scope, member_of: [] },
+        files,
+      }).then(setAnswer),
     );
   };
 
@@ -66,7 +70,7 @@ export function Check(): JSX.Element {
               <TextField
                 label="Principal"
                 list="principals"
-                placeholder="Object ID or name"
+                placeholder={example ?? "Object ID or name"}
                 value={form.principal}
                 onChange={(principal) => setForm({ ...form, principal })}
               />

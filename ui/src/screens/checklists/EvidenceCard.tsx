@@ -85,6 +85,7 @@ function ManifestDialog({ close, reload }: { close: () => void; reload: () => vo
     >
       <TextField
         label="Manifest"
+        className="sensitive"
         rows={12}
         value={manifest}
         onChange={setManifest}

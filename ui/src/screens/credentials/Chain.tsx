@@ -38,6 +38,7 @@ export function Chain(): JSX.Element {
       {place === "pasted" && (
         <TextField
           label="Variables"
+          className="sensitive"
           rows={5}
           value={typed}
           onChange={setTyped}

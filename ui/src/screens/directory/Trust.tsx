@@ -45,6 +45,7 @@ function Upload({ change, close }: Editing): JSX.Element {
     >
       <TextField
         label="Certificate"
+        className="sensitive"
         rows={8}
         value={pem}
         onChange={setPem}

@@ -94,6 +94,7 @@ function Check(): JSX.Element {
         help="Its two documents are fetched, as Entra would."
       />
       <TextField
+        className="sensitive"
         label="A token of that issuer"
         rows={4}
         value={form.token}

@@ -15,6 +15,7 @@ export function Lint(): JSX.Element {
         <div className="form-grid pair">
           <TextField
             label="Manifests"
+            className="sensitive"
             rows={7}
             value={form.manifests}
             onChange={(manifests) => setForm({ ...form, manifests })}

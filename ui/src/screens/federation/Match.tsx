@@ -14,6 +14,7 @@ export function Match(): JSX.Element {
         <div className="form-grid pair">
           <TextField
             label="Outside token"
+            className="sensitive"
             rows={4}
             value={form.token}
             onChange={(token) => setForm({ ...form, token })}

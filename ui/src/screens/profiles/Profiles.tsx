@@ -1,11 +1,13 @@
 import { type JSX, useState } from "react";
 import { Page } from "../../components/basics";
 import { Tabs } from "../../components/choosers";
+import { Opener } from "../../components/Dialog";
 import { Loaded } from "../../components/notes";
 import { useApp } from "../../core/app";
 import { useQuery } from "../../core/hooks";
-import type { Warning } from "../../generated/api";
+import type { SavedProfile } from "../../generated/api";
 import { Editor } from "./Editor";
+import { Import } from "./Import";
 
 /** No profile can have an empty name. */
 const NEW = "";
@@ -13,7 +15,7 @@ const NEW = "";
 export function Profiles({ field }: { field?: string }): JSX.Element {
   const { overview } = useApp();
   const [chosen, setChosen] = useState<string>();
-  const [saved, setSaved] = useState<{ name: string; warnings: Warning[] }>();
+  const [saved, setSaved] = useState<SavedProfile>();
   const name = chosen ?? overview?.profile.name;
   const form = useQuery("profile_form", name === undefined ? null : { name: name || null });
   const options = (overview?.profiles ?? []).map((profile) => ({
@@ -31,10 +33,18 @@ export function Profiles({ field }: { field?: string }): JSX.Element {
     setChosen(next);
     setSaved(undefined);
   };
+  const onSaved = (result: SavedProfile): void => {
+    setChosen(result.name);
+    setSaved(result);
+  };
   const add = (
-    <button type="button" className="button" onClick={() => choose(NEW)}>
-      Connect a tenant
-    </button>
+    <>
+      <Opener label="Import…">{(close) => <Import close={close} onSaved={onSaved} />}</Opener>{" "}
+      <button type="button" className="button" onClick={() => choose(NEW)}>
+        {" "}
+        Connect a tenant{" "}
+      </button>
+    </>
   );
   return (
     <Page title="Profiles" about="A tenant, and the registrations to use in it" actions={add}>
@@ -53,10 +63,7 @@ export function Profiles({ field }: { field?: string }): JSX.Element {
               form={data}
               focus={field}
               saved={saved?.warnings}
-              onSaved={(result) => {
-                setChosen(result.name);
-                setSaved(result);
-              }}
+              onSaved={onSaved}
               onDeleted={() => choose(undefined)}
             />
           )}

@@ -1,0 +1,92 @@
+import assert from "node:assert/strict";
+import { execFileSync } from "node:child_process";
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import { test } from "node:test";
+import { openBrowser } from "./browser.js";
+import { furnish, tour } from "./places.js";
+import { ENTRACTL, KEYS, Window } from "./window.js";
+
+test("no presenter screen shows a secret, a token, a name or the tenant's ID", async (t) => {
+  const [app, browser] = [await Window.open(t), await openBrowser(t)];
+  await app.click("Sign in and call the API");
+  await browser.visit(await app.nextLink(), "Alice Example", "Accept");
+  await app.see("knows the caller as Alice Example");
+  await furnish(app);
+  const samples = JSON.parse(
+    readFileSync(join(app.env.ENTRA_WORKSHOP_HOME, "practice/samples.json"), "utf8"),
+  );
+  const entractl = (...args) => execFileSync(ENTRACTL, args, { env: app.env, encoding: "utf8" }).trim();
+  const secrets = [
+    ...Object.values(samples).flatMap(({ secret }) => secret ?? []),
+    JSON.parse(entractl("env", "--json")).IDENTITY_HEADER,
+  ];
+  const unwanted = [...secrets, "eyJ", samples.tenant_id, "Alice Example", "@practice.example"];
+  const leaks = async () => {
+    const page = await app.run(
+      () =>
+        document.body.outerHTML.replace(/<textarea.*?<.textarea>/gs, "") +
+        [...document.querySelectorAll(":not(.sensitive) > :is(input, textarea)")].map(({ value }) => value),
+    );
+    return unwanted.filter((one) => page.includes(one));
+  };
+  assert.ok((await leaks()).includes(samples.tenant_id));
+
+  await app.present("Mask secrets, names and tenant IDs");
+  await tour(app, async (place) => assert.deepEqual(await leaks(), [], place));
+  await app.go("Flows");
+  await app.click("Sign in a user");
+  await app.see(/knows the caller as Person \d+/);
+  await app.seeNo("Reveal");
+  await app.go("Inspect a token");
+  await app.fill("Token", entractl("token", "client-credentials"));
+  await app.see("Svc.Invoke");
+  assert.equal(
+    await app.run(() => getComputedStyle(document.querySelector("textarea")).webkitTextSecurity),
+    "disc",
+  );
+  assert.deepEqual(await leaks(), []);
+  await app.picture("present-inspect");
+});
+
+test("a trainer steps through a sign-in, spoils the verifier, and replays the refusal", async (t) => {
+  const [app, browser] = [await Window.open(t), await openBrowser(t)];
+  await app.resize(1280, 720);
+  await app.present("Mask secrets");
+  await app.go("Flows");
+  await app.click("Step through");
+  for (const next of ["Discover endpoints", "Sign in and consent"]) {
+    await app.see(`Next: ${next}`);
+    await app.press(KEYS.right);
+  }
+  await browser.visit(await app.nextLink(), "Alice Example", "Accept");
+  await app.see(/Next: Code \+ verifier.*code does not wait.*Step 4 · about to be sent/);
+  await app.press(KEYS.left);
+  await app.see("Step 3 · on the wire");
+  await app.press(KEYS.right);
+  await app.see("Step 4 · about to be sent");
+  await app.choose("Change", "code_verifier");
+  await app.picture("pause");
+  await app.click("Send");
+  await app.see(/AADSTS501481.*with code_verifier changed by hand/);
+
+  await app.click("Export", "Save as SVG");
+  const [, svg] = await app.see(/Saved as (\S+)/);
+  await browser.page.goto(`file://${svg}`);
+  assert.match(
+    await browser.page.evaluate(
+      () => document.documentElement.tagName + document.documentElement.textContent,
+    ),
+    /^svg.*Entra ID.*changed by hand · 400/,
+  );
+  if (process.env.SCREENSHOTS) await browser.page.screenshot({ path: `${process.env.SCREENSHOTS}/svg.png` });
+  await app.click("Export", "Record for replay");
+  await app.see("Kept under Replays");
+  await app.go("Replays");
+  for (const step of [1, 2, 3]) {
+    await app.see(`Step ${step} of 4`);
+    await app.press(KEYS.right);
+  }
+  await app.see(/Replay\. Nothing is being sent.*AADSTS501481/);
+  await app.picture("replay");
+});
