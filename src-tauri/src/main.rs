@@ -1,6 +1,9 @@
 //! The window. It passes commands to the `workshop` crate and events back, and holds no logic.
 #![cfg_attr(not(debug_assertions), windows_subsystem = "windows")]
 
+#[cfg(target_os = "linux")]
+mod graphics;
+mod single;
 #[cfg(debug_assertions)]
 mod ui_folder;
 
@@ -10,9 +13,9 @@ use std::time::Duration;
 
 use clap::Parser;
 use serde_json::Value;
-use tauri::{App, Emitter, RunEvent, State, WebviewUrl, WebviewWindowBuilder};
+use tauri::{App, Emitter, RunEvent, State, WebviewUrl, WebviewWindow, WebviewWindowBuilder};
 use tokio::sync::broadcast::error::RecvError;
-use workshop::{Event, Home, Options, Problem, Workshop};
+use workshop::{Event, Home, Options, Presenting, Problem, Workshop};
 
 #[derive(Parser)]
 #[command(version, about)]
@@ -20,6 +23,9 @@ struct Arguments {
     /// Open with this profile, not the one used last
     #[arg(long, value_name = "NAME")]
     profile: Option<String>,
+    /// Start presenting: large type, and no secrets on screen
+    #[arg(long)]
+    present: bool,
 }
 
 fn main() -> ExitCode {
@@ -33,13 +39,23 @@ fn main() -> ExitCode {
 }
 
 fn run(arguments: Arguments) -> Result<(), Box<dyn std::error::Error>> {
-    let options = Options { profile: arguments.profile.clone(), ..Options::new(Home::from_environment()?) };
+    #[cfg(target_os = "linux")]
+    graphics::avoid_blank_window();
+    let home = Home::from_environment()?;
+    let options = Options { profile: arguments.profile.clone(), ..Options::new(home.clone()) };
     let workshop = Arc::new(Workshop::open(options));
     if arguments.profile.is_some() {
         workshop.profile()?;
     }
     if cfg!(target_os = "linux") && ["DISPLAY", "WAYLAND_DISPLAY"].iter().all(|name| std::env::var_os(name).is_none()) {
         return Err("There is no display to open a window on. Use a desktop session, or entractl in a terminal.".into());
+    }
+    let Some(first) = single::claim(home.path())? else {
+        eprintln!("Entra Workshop is open already, and was brought to the front.");
+        return Ok(());
+    };
+    if arguments.present {
+        tauri::async_runtime::block_on(workshop.present(Presenting::On))?;
     }
     let context = tauri::generate_context!();
     #[cfg(debug_assertions)]
@@ -52,7 +68,11 @@ fn run(arguments: Arguments) -> Result<(), Box<dyn std::error::Error>> {
     // The practice tenant gets ready while the webview starts. The UI asks again and shows any problem.
     let warming = workshop.clone();
     tauri::async_runtime::spawn(async move { warming.overview().await.ok() });
-    open_window(&app)?;
+    let window = open_window(&app)?;
+    first.on_launch(move || {
+        // A window manager may refuse, and there is nothing else to try.
+        window.unminimize().and_then(|()| window.set_focus()).ok();
+    });
     app.run(move |_, event| {
         if let RunEvent::Exit = event {
             tauri::async_runtime::block_on(workshop.close(Duration::from_secs(2)));
@@ -66,7 +86,7 @@ async fn rpc(workshop: State<'_, Arc<Workshop>>, name: String, args: Value) -> R
     workshop::rpc::dispatch(&workshop, &name, args).await
 }
 
-fn open_window(app: &App) -> tauri::Result<()> {
+fn open_window(app: &App) -> tauri::Result<WebviewWindow> {
     WebviewWindowBuilder::new(app, "main", WebviewUrl::default())
         .title("Entra Workshop")
         .inner_size(1366.0, 800.0)
@@ -75,11 +95,10 @@ fn open_window(app: &App) -> tauri::Result<()> {
         // The CSP stops requests; this stops the page itself from going anywhere.
         .on_navigation(|url| url.scheme() == "tauri" || url.host_str() == Some("tauri.localhost"))
         .build()
-        .map(drop)
 }
 
-fn forward_events(app: &App, workshop: &Workshop) {
-    let (app, mut events) = (app.handle().clone(), workshop.subscribe());
+fn forward_events(app: &App, workshop: &Arc<Workshop>) {
+    let (app, mut events, workshop) = (app.handle().clone(), workshop.subscribe(), workshop.clone());
     tauri::async_runtime::spawn(async move {
         loop {
             let event = match events.recv().await {
@@ -87,7 +106,7 @@ fn forward_events(app: &App, workshop: &Workshop) {
                 Err(RecvError::Lagged(_)) => Event::Changed,
                 Err(RecvError::Closed) => return,
             };
-            app.emit("workshop", event).ok();
+            app.emit("workshop", workshop::rpc::event(&workshop, &event)).ok();
         }
     });
 }

@@ -1,0 +1,44 @@
+//! WebKitGTK's DMA-BUF renderer leaves the window blank with NVIDIA's driver and with most virtual graphics cards.
+
+use std::os::unix::process::CommandExt;
+use std::path::Path;
+
+const SWITCH: &str = "WEBKIT_DISABLE_DMABUF_RENDERER";
+const AFFECTED: [&str; 8] = ["nvidia", "vmwgfx", "vboxvideo", "virtio-pci", "qxl", "bochs-drm", "cirrus", "hyperv_drm"];
+
+/// Starts the program again with that renderer off, unless the user has set the switch either way.
+///
+/// A running program cannot safely change its own environment.
+pub fn avoid_blank_window() {
+    if std::env::var_os(SWITCH).is_none()
+        && has_affected_card(Path::new("/sys/class/drm"))
+        && let Ok(program) = std::env::current_exe()
+    {
+        // It returns only if it fails, and the window may work all the same.
+        let error = std::process::Command::new(program).args(std::env::args_os().skip(1)).env(SWITCH, "1").exec();
+        eprintln!("entra-workshop: if the window stays blank, set {SWITCH}=1 ({error})");
+    }
+}
+
+fn has_affected_card(cards: &Path) -> bool {
+    let mut drivers = std::fs::read_dir(cards)
+        .into_iter()
+        .flatten()
+        .flatten()
+        .filter_map(|card| card.path().join("device/driver").read_link().ok());
+    drivers.any(|driver| AFFECTED.iter().any(|name| driver.ends_with(name)))
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn the_cards_driver_decides() {
+        for (driver, is_affected) in [("i915", false), ("nvidia", true), ("vmwgfx", true)] {
+            let cards = tempfile::tempdir().unwrap();
+            let device = cards.path().join("card0/device");
+            std::fs::create_dir_all(&device).unwrap();
+            std::os::unix::fs::symlink(format!("../../bus/pci/drivers/{driver}"), device.join("driver")).unwrap();
+            assert_eq!(super::has_affected_card(cards.path()), is_affected, "{driver}");
+        }
+    }
+}
