@@ -56,3 +56,13 @@ impl First {
         });
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn format_1_is_read() {
+        assert_eq!(files::parse::<Door>(br#"{"format": 1, "port": 40123}"#).unwrap().port, 40123);
+    }
+}

@@ -8,6 +8,8 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 use serde_json::Value;
 
+const PARTIAL: &str = ".entra-workshop-partial-";
+
 /// A type that is kept in a file. It must serialize as an object; `format` is added to it.
 pub trait Stored: Serialize + DeserializeOwned {
     /// Raise this, and extend [`Stored::migrate`], when an older release would misread the file.
@@ -101,11 +103,25 @@ pub fn to_text<T: Stored>(value: &T) -> String {
 
 /// Replaces `path` atomically with a file that only this user can read.
 pub fn write_private(path: &Path, bytes: &[u8]) -> Result<(), Error> {
+    create_private_folder(folder_of(path))?;
+    replace(path, bytes, 0o600)
+}
+
+/// The same for a file that is meant for publishing, which gets the usual permissions.
+pub fn write_public(path: &Path, bytes: &[u8]) -> Result<(), Error> {
+    fs::create_dir_all(folder_of(path)).map_err(failed("create", folder_of(path)))?;
+    replace(path, bytes, 0o666)
+}
+
+fn replace(path: &Path, bytes: &[u8], #[cfg_attr(not(unix), allow(unused_variables))] mode: u32) -> Result<(), Error> {
     let folder = folder_of(path);
-    create_private_folder(folder)?;
+    remove_leftovers(folder);
     let write = || {
-        // tempfile creates the file with mode 0600 and removes it again if a step fails.
-        let mut file = tempfile::Builder::new().prefix(".partial-").tempfile_in(folder)?;
+        let mut builder = tempfile::Builder::new();
+        #[cfg(unix)]
+        builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(mode));
+        // tempfile removes the file again if a step fails.
+        let mut file = builder.prefix(PARTIAL).tempfile_in(folder)?;
         file.write_all(bytes)?;
         file.as_file().sync_all()?;
         file.persist(path)?;
@@ -114,6 +130,16 @@ pub fn write_private(path: &Path, bytes: &[u8]) -> Result<(), Error> {
         Ok(())
     };
     write().map_err(failed("write", path))
+}
+
+/// A killed process leaves its partial file behind. A young one may belong to a write under way.
+fn remove_leftovers(folder: &Path) {
+    for entry in fs::read_dir(folder).into_iter().flatten().flatten() {
+        let age = || entry.metadata().ok()?.modified().ok()?.elapsed().ok();
+        if entry.file_name().to_string_lossy().starts_with(PARTIAL) && age().is_some_and(|age| age.as_secs() > 3600) {
+            fs::remove_file(entry.path()).ok();
+        }
+    }
 }
 
 /// Reads a file of the user's, unless it is larger than `limit` bytes.
@@ -216,6 +242,18 @@ mod tests {
             use std::os::unix::fs::PermissionsExt;
             assert_eq!(fs::metadata(path).unwrap().permissions().mode() & 0o777, mode);
         }
+    }
+
+    #[test]
+    fn only_old_partial_files_are_cleared_away() {
+        let folder = tempfile::tempdir().unwrap();
+        let files = [(format!("{PARTIAL}old"), 7200), (format!("{PARTIAL}young"), 0), ("other".to_owned(), 7200)];
+        for (name, age) in &files {
+            let time = std::time::SystemTime::now() - std::time::Duration::from_secs(*age);
+            File::create(folder.path().join(name)).unwrap().set_modified(time).unwrap();
+        }
+        save(&folder.path().join("note.json"), &note("hello")).unwrap();
+        assert_eq!(files.map(|(name, _)| folder.path().join(name).exists()), [false, true, true]);
     }
 
     #[test]

@@ -216,19 +216,10 @@ async fn generate(workshop: &Workshop, arguments: Generate) -> Result<Vec<Genera
     workshop.cluster_files(setup).await
 }
 
-/// These files are for publishing, so they get the usual permissions.
 fn write(folder: &Path, files: &[GeneratedFile]) -> Result<()> {
-    files.iter().try_for_each(|file| {
-        let path = folder.join(&file.name);
-        let written =
-            std::fs::create_dir_all(path.parent().unwrap_or(folder)).and_then(|()| std::fs::write(&path, &file.text));
-        written.map_err(|error| {
-            Problem::invalid(
-                format!("{} could not be written: {error}.", path.display()),
-                "Check the folder and its permissions.",
-            )
-        })
-    })
+    Ok(files
+        .iter()
+        .try_for_each(|file| support::files::write_public(&folder.join(&file.name), file.text.as_bytes()))?)
 }
 
 fn describe_match(result: &Match) -> String {

@@ -341,3 +341,16 @@ impl PermissionGrant {
         self.scope.split_whitespace().any(|granted| granted.eq_ignore_ascii_case(scope))
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use serde_json::Value;
+    use support::files;
+
+    #[test]
+    fn a_format_1_directory_with_every_kind_of_object_opens_whole() {
+        let fixture = include_bytes!("../../tests/fixtures/format-1/directory-whole.json");
+        let written = files::to_text(&files::parse::<super::Objects>(fixture).unwrap());
+        assert_eq!(written.parse::<Value>().unwrap(), serde_json::from_slice::<Value>(fixture).unwrap());
+    }
+}

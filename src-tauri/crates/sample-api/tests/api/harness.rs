@@ -98,6 +98,32 @@ impl Bench {
         send(self.http.get(&self.url).bearer_auth(token)).await
     }
 
+    /// The API refuses the token for `finding`, and that is also the one error that the inspector finds.
+    pub async fn refuses(&self, text: &str, status: u16, check: &str, finding: &str) {
+        self.call(text).await.refused(status, check, finding);
+        assert_eq!(self.inspect(text), [finding]);
+    }
+
+    pub fn inspect(&self, text: &str) -> Vec<String> {
+        let Settings { client_id, scope, role, .. } = self.settings.lock().unwrap().clone();
+        let expected = token::Expectation {
+            issuer: Some(self.issuer_url.clone()),
+            tenant_id: None,
+            audience: client_id,
+            scope: Some(scope),
+            role: Some(role),
+        };
+        let keys = token::KeySet::parse(json!({"keys": [jwk(0)]}).to_string().as_bytes()).unwrap();
+        let verdict =
+            token::judge(&token::read_paste(text).unwrap()[0].content, Some(&keys), &expected, self.clock.now());
+        verdict
+            .findings
+            .into_iter()
+            .filter(|finding| finding.severity == token::Severity::Error)
+            .map(|finding| finding.id)
+            .collect()
+    }
+
     pub fn fetches(&self) -> usize {
         self.published.lock().unwrap().fetches
     }

@@ -14,7 +14,9 @@ async fn a_user_needs_the_scope_and_an_app_the_role() {
     for (changes, user) in [(json!({"scp": "other access_as_user"}), "Zoë 山田"), (app(json!(["Svc.Invoke"])), OTHER)]
     {
         let claims = bench.claims(changes);
-        let reply = bench.call(&signed(0, &json!({"alg": "RS256", "kid": "0"}), &claims)).await;
+        let token = signed(0, &json!({"alg": "RS256", "kid": "0"}), &claims);
+        assert_eq!(bench.inspect(&token), [""; 0]);
+        let reply = bench.call(&token).await;
         assert_eq!((reply.status, reply.body), (200, json!({"status": "ok", "user": user, "claims": claims})));
     }
     for (changes, finding) in [
@@ -28,7 +30,7 @@ async fn a_user_needs_the_scope_and_an_app_the_role() {
         (app(json!(["svc.invoke"])), "missing_role"),
         (app(json!(["access_as_user"])), "missing_role"),
     ] {
-        bench.call(&bench.token(0, changes)).await.refused(403, "permission", finding);
+        bench.refuses(&bench.token(0, changes), 403, "permission", finding).await;
     }
 }
 
@@ -55,7 +57,7 @@ async fn each_wrong_or_missing_claim_fails_its_own_check() {
         (json!({"exp": (now + 3600).to_string()}), "lifetime", "invalid_lifetime"),
         (json!({"nbf": now + 3000}), "lifetime", "not_yet_valid"),
     ] {
-        bench.call(&bench.token(0, changes)).await.refused(401, check, finding);
+        bench.refuses(&bench.token(0, changes), 401, check, finding).await;
     }
 }
 
@@ -78,7 +80,7 @@ async fn only_rs256_by_a_published_key_counts() {
         (signed(0, &json!({"alg": "RS256", "kid": "0", "crit": ["x"]}), &claims), "unsupported_header"),
         (weak.replace(weak.split('.').nth(1).unwrap(), &encode(claims.to_string())), "bad_signature"),
     ] {
-        bench.call(&token).await.refused(401, "signature", finding);
+        bench.refuses(&token, 401, "signature", finding).await;
     }
     assert_eq!(elsewhere.fetches(), 0);
 }

@@ -90,7 +90,7 @@ impl Workshop {
         let handout = read(&file)?;
         let (original, draft) = self.draft_of(&handout)?;
         let profile = self.drafted(original.as_deref(), &draft, &self.profiles.read()?)?;
-let profile = if profile.is_practice() { profile } else { profile.with_defaults() };
+        let profile = if profile.is_practice() { profile } else { profile.with_defaults() };
         let (course, labs, Syllabus { title, lessons: lesson_ids, labs: lab_ids }) =
             (self.course().await?, self.labs().await?, &handout.workshop);
         let lessons: Vec<String> =

@@ -154,7 +154,9 @@ impl Veil {
             Value::Array(items) => items.iter().for_each(|item| self.learn_from(item)),
             Value::Object(members) => {
                 let text = |name: &str| members.get(name).and_then(Value::as_str).unwrap_or_default();
-                if members.contains_key("display") { self.learn_claim(text("name"), text("value")); }
+                if members.contains_key("display") {
+                    self.learn_claim(text("name"), text("value"));
+                }
                 self.learn(Kind::Tenant, text("tenant_id"));
                 if members.contains_key("iss") {
                     members.keys().for_each(|name| self.learn_claim(name, text(name)));
