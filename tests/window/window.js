@@ -8,7 +8,12 @@ import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 
-const BUILT = resolve(import.meta.dirname, "../..", process.env.CARGO_TARGET_DIR ?? "target", "debug");
+const BUILT = resolve(
+  import.meta.dirname,
+  "../..",
+  process.env.CARGO_TARGET_DIR ?? "target",
+  process.env.BUILD ?? "debug",
+);
 export const ENTRACTL = join(BUILT, "entractl");
 const PATIENCE = Number(process.env.PATIENCE_MS ?? 60_000);
 export const KEYS = {
@@ -32,7 +37,7 @@ export async function until(attempt, describe) {
   }
 }
 
-async function freePort() {
+export async function freePort() {
   const server = createServer().listen(0, "127.0.0.1");
   await once(server, "listening");
   const { port } = server.address();
@@ -41,8 +46,8 @@ async function freePort() {
 }
 
 export class Window {
-  /** Opens the app on a new state folder, with no keyring. It closes when the test `t` ends. */
-  static async open(t) {
+  /** Opens the app, on a new state folder and with no keyring, and waits for `words`. It closes when the test `t` ends. */
+  static async open(t, { home, program = "entra-workshop", words = "Offline, on this computer" } = {}) {
     const self = new Window();
     self.folder = mkdtempSync(join(tmpdir(), "entra-workshop-"));
     self.linksRead = 0;
@@ -50,7 +55,7 @@ export class Window {
     writeFileSync(browser, `#!/bin/sh\nprintf '%s\\n' "$1" >> "$0.links"\n`, { mode: 0o755 });
     self.env = {
       ...process.env,
-      ENTRA_WORKSHOP_HOME: join(self.folder, "home"),
+      ENTRA_WORKSHOP_HOME: home ?? join(self.folder, "home"),
       XDG_DATA_HOME: self.folder,
       XDG_CACHE_HOME: self.folder,
       XDG_CONFIG_HOME: self.folder,
@@ -75,10 +80,12 @@ export class Window {
       () => self.send("GET", "/status"),
       () => "WebKitWebDriver did not start.",
     );
-    const options = { "webkitgtk:browserOptions": { binary: join(BUILT, "entra-workshop"), args: [] } };
+    const options = { "webkitgtk:browserOptions": { binary: join(BUILT, program), args: [] } };
+    const began = Date.now();
     const { sessionId } = await self.send("POST", "/session", { capabilities: { alwaysMatch: options } });
     self.url += `/session/${sessionId}`;
-    await self.see("Offline, on this computer");
+    await self.see(words);
+    self.took = Date.now() - began;
     return self;
   }
 

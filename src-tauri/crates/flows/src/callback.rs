@@ -148,3 +148,37 @@ fn page(status: StatusCode, title: &'static str, text: &'static str) -> axum::re
     );
     (status, headers, html).into_response()
 }
+
+/// Offers `text` as a paste and as a request. Only the awaited state, with one code or error, may end the wait.
+#[cfg(any(test, feature = "fuzzing"))]
+pub fn fuzz(text: &str) {
+    for pasted in [true, false] {
+        let Ok(address) = Url::parse("http://localhost:1/") else { unreachable!() };
+        let (callback, mut waiting) = Callback::new(address, "s1".to_owned());
+        let is_taken = if pasted {
+            callback.paste(text).is_ok()
+        } else {
+            text.parse().is_ok_and(|uri| callback.answer(&uri).status().is_success())
+        };
+        let delivered = waiting.try_recv().ok();
+        assert_eq!(is_taken, delivered.is_some());
+        if let Some(fields) = delivered.map(|redirect| redirect.fields()) {
+            assert!(fields["state"] == "s1" && fields["code"].is_string() != fields["error"].is_string());
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+    use proptest::test_runner::RngSeed;
+
+    proptest! {
+        #![proptest_config(ProptestConfig { cases: 5000, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default() })]
+
+        #[test]
+        fn only_the_awaited_reply_ends_the_wait(text in r"/\?((state=s1|state=s2|code=c|error=e|st%61te=s1|\PC)(&|&|&|#|\?| )){0,5}") {
+            super::fuzz(&text);
+        }
+    }
+}

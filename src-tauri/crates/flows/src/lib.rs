@@ -26,6 +26,8 @@ mod trace;
 
 pub use authority::{Authority, Cloud, is_loopback, secure_url};
 pub use callback::Callback;
+#[cfg(feature = "fuzzing")]
+pub use callback::fuzz as fuzz_callback;
 pub use certificate::Certificate;
 pub use client::{Client, Tokens};
 pub use credential::{Credential, read_token_file};

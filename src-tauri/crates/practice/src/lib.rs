@@ -23,6 +23,8 @@ mod transfer;
 mod workload;
 
 pub use error::Error;
+#[cfg(feature = "fuzzing")]
+pub use graph::filter::fuzz as fuzz_filter;
 pub use info::{
     AppInfo, AzureInfo, AzureItem, IdentityInfo, Info, ManagedIdentityInfo, PartnerInfo, Policy, WorkloadInfo,
 };

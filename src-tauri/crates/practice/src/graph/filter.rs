@@ -171,6 +171,14 @@ impl<'a> Parser<'a> {
     }
 }
 
+#[cfg(any(test, feature = "fuzzing"))]
+pub fn fuzz(text: &str) {
+    if let Ok(filter) = Filter::parse(text) {
+        drop(filter.check(&["name/any", "c"]));
+        filter.matches(&serde_json::json!({"name": ["é"], "c": "é"}));
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use proptest::prelude::*;
@@ -221,9 +229,7 @@ mod tests {
 
         #[test]
         fn no_text_makes_the_parser_panic(text in r"(name|c| eq | in | and | or |startswith|/any\(|[(),:' ]|'é'|\PC){0,24}") {
-            if let Ok(filter) = Filter::parse(&text) {
-                filter.matches(&json!({"name": ["é"], "c": "é"}));
-            }
+            fuzz(&text);
         }
     }
 }

@@ -6,7 +6,7 @@ mod access;
 mod applications;
 mod credentials;
 mod failure;
-mod filter;
+pub(crate) mod filter;
 mod grants;
 mod people;
 mod principals;

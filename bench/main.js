@@ -1,0 +1,25 @@
+// Runs the benchmarks, and prints each figure beside its target.
+import { cpus } from "node:os";
+import { audit, size } from "./files.js";
+import { api, soak, start, tokens } from "./servers.js";
+import { window } from "./window.js";
+
+const PARTS = { tokens, api, start, soak, audit, window, package: size };
+const asked = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(PARTS);
+const unknown = asked.find((name) => !PARTS[name]);
+if (unknown) throw new Error(`There is no part '${unknown}'. Choose from: ${Object.keys(PARTS).join(", ")}.`);
+
+const figure = (value, unit) => `${value.toLocaleString("en", { maximumSignificantDigits: 3 })}${unit}`;
+console.log(`${cpus().length} cores of ${cpus()[0].model}, Node ${process.version}\n`);
+console.log("| Work | Ours | Compared with | Ratio | Target | |\n|---|---|---|---|---|---|");
+for (const name of asked) {
+  for (const { work, unit, ours, peer, theirs, least, most } of await PARTS[name]()) {
+    const [judged, sign] = peer ? [ours / theirs, "×"] : [ours, unit];
+    const isMet = least ? judged >= least : judged <= most;
+    const compared = peer ? [`${peer}: ${figure(theirs, unit)}`, figure(judged, sign)] : ["", ""];
+    const target = least ? `≥ ${least}${sign}` : `≤ ${most}${sign}`;
+    console.log(
+      `| ${[work, figure(ours, unit), ...compared, target, isMet ? "met" : "**missed**"].join(" | ")} |`,
+    );
+  }
+}
