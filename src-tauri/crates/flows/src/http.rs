@@ -213,8 +213,12 @@ fn mask_echoes(request: &Request, response: &mut Response) {
         if secret.len() < 8 || needed {
             continue;
         }
-        let texts = response.headers.iter_mut().map(|(_, value)| value).chain([&mut response.body]);
-        texts.filter(|text| text.contains(secret)).for_each(|text| *text = text.replace(secret, MASK));
+        // Entra's secrets hold a `~`, which a form sends as `%7E`.
+        let as_sent: String = url::form_urlencoded::byte_serialize(secret.as_bytes()).collect();
+        for secret in [secret, &as_sent] {
+            let texts = response.headers.iter_mut().map(|(_, value)| value).chain([&mut response.body]);
+            texts.filter(|text| text.contains(secret)).for_each(|text| *text = text.replace(secret, MASK));
+        }
     }
 }
 

@@ -16,7 +16,7 @@ use support::Clock;
 use support::loopback::{Loopback, Server};
 
 pub const CLIENT: &str = "the-client";
-pub const SECRET: &str = "a-secret-of-some-length";
+pub const SECRET: &str = "a-secret~of-some-length";
 pub const PATIENCE: Duration = Duration::from_secs(30);
 
 static KEY: LazyLock<KeyPair> = LazyLock::new(|| KeyPair::generate(KeySize::Rsa2048).unwrap());
