@@ -67,6 +67,12 @@ def test_explain_gives_each_code_its_cause_and_fix(cli):
     assert cli.json("explain", "all", "is", "well") == {"errors": []}
 
 
+def test_a_log_may_be_in_a_code_page(cli, tmp_path):
+    path = tmp_path / "app.log"
+    path.write_bytes("Ошибка: AADSTS7000215: Invalid client secret".encode("cp1251"))
+    assert [error["code"] for error in cli.json("explain", str(path))["errors"]] == ["AADSTS7000215"]
+
+
 @pytest.mark.parametrize("command", ["inspect", "explain"])
 def test_more_than_a_megabyte_is_refused(cli, tmp_path, command):
     path = tmp_path / "large.txt"

@@ -42,6 +42,12 @@ pub fn text(path: &Path) -> Result<String> {
     })
 }
 
+/// For a log, which may mix encodings. Tokens and error codes are ASCII, so nothing that counts is lost.
+pub fn log(path: &Path) -> Result<String> {
+    let bytes = bytes(path, LARGEST_INPUT)?;
+    Ok(support::text::decode(&bytes).unwrap_or_else(|_| String::from_utf8_lossy(&bytes).into_owned()))
+}
+
 fn name(path: &Path) -> String {
     if path == Path::new("-") { "Standard input".to_owned() } else { format!("The file {}", path.display()) }
 }

@@ -38,7 +38,7 @@ impl Level {
 
 impl Scope {
     pub fn parse(text: &str) -> Result<Self> {
-        let segments: Vec<&str> = text.trim().split('/').filter(|segment| !segment.is_empty()).collect();
+        let segments: Vec<&str> = text.split('/').map(str::trim).filter(|segment| !segment.is_empty()).collect();
         let is_path = match segments[..] {
             [] => text.contains('/'),
             [first, _, ..] => ["subscriptions", "providers"].iter().any(|known| known.eq_ignore_ascii_case(first)),

@@ -243,7 +243,7 @@ fn unescape(text: &str) -> String {
         }
         word
     };
-    let text: String = text.split_inclusive(char::is_whitespace).map(decode_word).collect();
+    let text: String = text.replace('\u{a0}', " ").split_inclusive(char::is_whitespace).map(decode_word).collect();
     let escapes = [
         ("\\r", ""),
         ("\\n", "\n"),

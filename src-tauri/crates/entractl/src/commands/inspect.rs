@@ -57,7 +57,7 @@ pub async fn run(session: &Session, arguments: Arguments) -> Result<ExitCode> {
     };
     let is_file_name = [".txt", ".json", ".jwt", ".log", ".token"].iter().any(|ending| token.ends_with(ending))
         || token.starts_with(['/', '.']);
-    let text = if is_file_name && token.len() < 300 { input::text(Path::new(&token))? } else { text_or_file(token)? };
+    let text = if is_file_name && token.len() < 300 { input::log(Path::new(&token))? } else { text_or_file(token)? };
     let request =
         InspectRequest { text, index, against, offline, at, jwks: jwks.as_deref().map(input::text).transpose()? };
     let inspection = session.open()?.inspect(request).await?;
@@ -79,7 +79,7 @@ pub async fn explain(session: &Session, arguments: ExplainArguments) -> Result<E
 
 fn text_or_file(argument: String) -> Result<String> {
     let path = Path::new(&argument);
-    if argument == "-" || path.exists() { input::text(path) } else { Ok(argument) }
+    if argument == "-" || path.exists() { input::log(path) } else { Ok(argument) }
 }
 
 fn describe(inspection: &Inspection) -> String {

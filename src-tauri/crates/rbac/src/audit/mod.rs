@@ -55,6 +55,7 @@ impl Audit {
         audit.add_function_apps(function_apps)?;
         audit.add_settings(settings)?;
         audit.add_registrations(apps, now)?;
+        audit.notes.extend(exports.doubts());
         // An inherited assignment is in the export of each subscription below it.
         audit.findings.sort();
         audit.findings.dedup();

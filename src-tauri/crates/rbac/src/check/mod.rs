@@ -35,6 +35,7 @@ pub struct Access {
     groups: Option<HashMap<Option<String>, Vec<String>>>,
     /// The management group above each subscription or management group.
     parents: HashMap<String, Scope>,
+    doubts: Vec<String>,
 }
 
 impl Access {
@@ -44,6 +45,7 @@ impl Access {
         exports.denies.iter().try_for_each(|export| self.add_denies(export))?;
         exports.groups.iter().try_for_each(|export| self.add_groups(export))?;
         exports.management_groups.iter().try_for_each(|export| self.add_management_groups(export))?;
+        self.doubts.extend(exports.doubts());
         Ok(self)
     }
 
@@ -90,7 +92,9 @@ impl Access {
             principal,
             scope,
         };
-        Ok(Answer::to(&case))
+        let mut answer = Answer::to(&case);
+        answer.notes.extend_from_slice(&self.doubts);
+        Ok(answer)
     }
 
     /// The object ID that `given` is, or that it names.

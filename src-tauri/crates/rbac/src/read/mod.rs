@@ -34,13 +34,43 @@ pub struct Exports {
 pub struct Export {
     pub name: String,
     text: String,
+    /// Says so if the encoding had to be guessed.
+    pub(crate) doubt: Option<String>,
+}
+
+fn guess(bytes: &[u8]) -> (String, &'static str) {
+    let lossy = encoding_rs::UTF_8.decode(bytes).0;
+    let damaged = lossy.matches(char::REPLACEMENT_CHARACTER).count();
+    if lossy.matches(|c: char| !c.is_ascii()).count() >= 2 * damaged {
+        (lossy.into_owned(), "with \u{FFFD} for its faulty bytes")
+    } else {
+        (encoding_rs::WINDOWS_1252.decode(bytes).0.into_owned(), "as Windows-1252")
+    }
+}
+
+impl Exports {
+    pub(crate) fn doubts(&self) -> impl Iterator<Item = String> {
+        let Self { assignments, roles, denies, groups, management_groups, function_apps, settings, apps } = self;
+        let all = [assignments, roles, denies, groups, management_groups, function_apps, settings, apps];
+        all.into_iter().flatten().filter_map(|export| export.doubt.clone())
+    }
 }
 
 impl Export {
     /// Takes UTF-8, UTF-16, and the Windows-1252 that a western Excel writes as plain CSV.
     pub fn new(name: &str, bytes: &[u8]) -> Result<Self> {
-        let text =
-            support::text::decode(bytes).unwrap_or_else(|_| encoding_rs::WINDOWS_1252.decode(bytes).0.into_owned());
+        let (text, doubt) = match support::text::decode(bytes) {
+            Ok(text) => (text, None),
+            Err(_) => {
+                let (text, how) = guess(bytes);
+                (
+                    text,
+                    Some(format!(
+                        "{name} is not valid UTF-8, and was read {how}. If a name looks wrong, save the file as UTF-8."
+                    )),
+                )
+            }
+        };
         if bytes.starts_with(b"PK") || text.contains('\0') {
             return Err(invalid(
                 format!("{name} is not a text file."),
@@ -50,7 +80,7 @@ impl Export {
         if text.trim().is_empty() {
             return Err(invalid(format!("{name} is empty."), "Check the command that wrote it; an empty list is []."));
         }
-        Ok(Self { name: name.to_owned(), text })
+        Ok(Self { name: name.to_owned(), text, doubt })
     }
 
     /// Hands each object or row to `take`, one at a time. `command` is what makes such an export.

@@ -71,6 +71,18 @@ fn files_as_windows_and_spreadsheets_save_them_give_the_same_result() {
 }
 
 #[test]
+fn a_guessed_encoding_is_said_and_a_stray_byte_spoils_no_other_name() {
+    let clean = clean_csv();
+    let expected = of_assignments(clean.as_bytes()).unwrap();
+    let (stray, code_page) = ([b"Title \xFF\n", clean.as_bytes()].concat(), clean.chars().map(|c| c as u8).collect());
+    for (bytes, how) in [(stray, "faulty bytes"), (code_page, "Windows-1252")] {
+        let mut audit = of_assignments(&bytes).unwrap();
+        assert!(audit.notes.pop().unwrap().contains(how));
+        assert_eq!((&audit.findings, &audit.notes), (&expected.findings, &expected.notes));
+    }
+}
+
+#[test]
 fn what_cannot_be_read_is_named_with_its_place() {
     for (text, message) in [
         (

@@ -182,6 +182,13 @@ fn custom_roles_are_read_in_both_shapes() {
 }
 
 #[test]
+fn white_space_around_a_segment_makes_no_other_scope() {
+    for text in ["/subscriptions/s/resourceGroups/shop /", "/subscriptions/ s/resourceGroups/shop/\u{b}/"] {
+        assert_eq!(Scope::parse(text).unwrap().as_str(), "/subscriptions/s/resourceGroups/shop");
+    }
+}
+
+#[test]
 fn a_question_that_cannot_be_asked_is_refused() {
     let mut twin = assignment("twin", "User", "Reader", "");
     twin["principalName"] = "app-name".into();

@@ -168,6 +168,7 @@ fn one_error_reads_the_same_in_json_a_url_and_a_page() {
     let url = format!("http://localhost/?error=x&error_description={}&state=1", encode(&message).replace("%20", "+"));
     for paste in [
         message.clone(),
+        message.replace(' ', "\u{a0}"),
         json!(reply).to_string(),
         reply,
         page,
