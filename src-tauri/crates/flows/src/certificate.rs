@@ -75,11 +75,6 @@ impl Certificate {
         digest(&SHA1_FOR_LEGACY_USE_ONLY, &self.der).as_ref().iter().map(|byte| format!("{byte:02X}")).collect()
     }
 
-    /// The certificate without its key, as Graph takes it.
-    pub fn public_base64(&self) -> String {
-        BASE64_STANDARD.encode(&self.der)
-    }
-
     pub fn public_pem(&self) -> String {
         encode("CERTIFICATE", &self.der)
     }

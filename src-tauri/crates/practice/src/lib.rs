@@ -14,7 +14,7 @@ mod graph;
 mod http;
 mod info;
 mod protocol;
-
+mod routes;
 mod sign_in_log;
 mod signin;
 mod state;

@@ -13,7 +13,7 @@ use crate::error::blocking;
 use crate::folder::{Folder, Ports};
 use crate::state::{Hosts, State};
 use crate::workload::cluster;
-use crate::{Error, Info, http};
+use crate::{Error, Info, routes};
 
 #[derive(Clone, Debug)]
 pub struct Options {
@@ -71,8 +71,8 @@ impl Tenant {
         tasks.spawn(cluster::keep_projecting(state.clone()));
         Ok(Self {
             _tasks: tasks,
-            https: http::serve_tls(https, tls, state.clone()),
-            http: http::serve_plain(http, state.clone()),
+            https: routes::serve_tls(https, tls, state.clone()),
+            http: routes::serve_plain(http, state.clone()),
             state,
             notices,
         })

@@ -14,20 +14,10 @@ pub use propose::{Needs, Proposal, ProposedRole};
 pub use read::{Assignment, Export, Exports, LARGEST_EXPORT};
 pub use role::{Plane, Role, RolePermission, Roles, matches};
 pub use scope::{Level, Scope};
-
-/// Input that cannot be used: the cause, and the next step.
-#[derive(Debug, PartialEq, thiserror::Error)]
-#[error("{message} {fix}")]
-pub struct Invalid {
-    pub message: String,
-    pub fix: String,
-}
+pub use support::Invalid;
+use support::invalid;
 
 pub type Result<T> = std::result::Result<T, Invalid>;
-
-fn invalid(message: impl Into<String>, fix: impl Into<String>) -> Invalid {
-    Invalid { message: message.into(), fix: fix.into() }
-}
 
 /// The first few of `names`, and how many more there are.
 fn some_of<'a>(names: impl IntoIterator<Item = &'a String>) -> String {

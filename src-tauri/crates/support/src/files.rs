@@ -249,8 +249,9 @@ mod tests {
         let folder = tempfile::tempdir().unwrap();
         let files = [(format!("{PARTIAL}old"), 7200), (format!("{PARTIAL}young"), 0), ("other".to_owned(), 7200)];
         for (name, age) in &files {
-            let time = std::time::SystemTime::now() - std::time::Duration::from_secs(*age);
-            File::create(folder.path().join(name)).unwrap().set_modified(time).unwrap();
+            let file = File::create(folder.path().join(name)).unwrap();
+            file.set_modified(file.metadata().unwrap().modified().unwrap() - std::time::Duration::from_secs(*age))
+                .unwrap();
         }
         save(&folder.path().join("note.json"), &note("hello")).unwrap();
         assert_eq!(files.map(|(name, _)| folder.path().join(name).exists()), [false, true, true]);

@@ -2,9 +2,11 @@
 
 mod clock;
 pub mod files;
+mod invalid;
 pub mod loopback;
 pub mod quote;
 pub mod sync;
 pub mod text;
 
 pub use clock::Clock;
+pub use invalid::{Invalid, invalid};

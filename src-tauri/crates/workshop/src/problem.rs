@@ -51,8 +51,14 @@ impl From<flows::Error> for Problem {
     }
 }
 
+impl From<support::Invalid> for Problem {
+    fn from(invalid: support::Invalid) -> Self {
+        Self::invalid(invalid.message, invalid.fix)
+    }
+}
+
 impl From<support::files::Error> for Problem {
     fn from(error: support::files::Error) -> Self {
-        Self::new("storage", error.to_string(), "Nothing that was saved has been changed.")
+        Self::new("storage", error.to_string(), "Nothing that was saved is lost.")
     }
 }

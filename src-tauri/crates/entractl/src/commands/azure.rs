@@ -2,42 +2,28 @@
 
 use std::process::ExitCode;
 
-use clap::{Args, ValueEnum};
+use clap::Args;
 use rbac::sql::SqlSetup;
 use serde_json::json;
-use workshop::{AzureCall, AzureOutcome, AzureResource, Result};
+use workshop::{AzureCall, AzureOutcome, AzureResource, Flow, Result};
 
-use super::flow::{FlowArguments, FlowName, watching};
+use super::flow::{FlowArguments, watching};
 use crate::output;
 use crate::session::Session;
 
 #[derive(Args)]
 pub struct Call {
-    resource: Resource,
+    resource: AzureResource,
     /// Its address, or for Resource Manager a subscription's ID [default: the practice resource]
     address: Option<String>,
     /// How to get the token
     #[arg(long, default_value = "client-credentials")]
-    flow: FlowName,
+    flow: Flow,
     /// Send the token even to a host that is not Azure's own
     #[arg(long, short)]
     yes: bool,
     #[command(flatten)]
     options: FlowArguments,
-}
-
-#[derive(Clone, Copy, ValueEnum)]
-enum Resource {
-    /// A Key Vault secret; its value is not printed
-    Secret,
-    /// A Storage blob
-    Blob,
-    Subscriptions,
-    RoleAssignments,
-    /// The compute quota of a region
-    Quota,
-    /// Only judges the token; there is no practice database
-    Sql,
 }
 
 #[derive(Args)]
@@ -55,20 +41,12 @@ pub struct Sql {
 }
 
 pub async fn call(session: &Session, arguments: Call) -> Result<ExitCode> {
-    let resource = match arguments.resource {
-        Resource::Secret => AzureResource::Secret,
-        Resource::Blob => AzureResource::Blob,
-        Resource::Subscriptions => AzureResource::Subscriptions,
-        Resource::RoleAssignments => AzureResource::RoleAssignments,
-        Resource::Quota => AzureResource::Quota,
-        Resource::Sql => AzureResource::Sql,
-    };
     let (flow, address) = (arguments.options.prepare(session, arguments.flow)?, arguments.address.unwrap_or_default());
     let confirmed_origin = flows::secure_url(&address, "address")
         .ok()
         .filter(|_| arguments.yes)
         .map(|url| url.origin().ascii_serialization());
-    let call = AzureCall { resource, request: flow.request.clone(), address, confirmed_origin };
+    let call = AzureCall { resource: arguments.resource, request: flow.request.clone(), address, confirmed_origin };
     let AzureOutcome { run, roles, sql } =
         watching(flow.workshop, flow.workshop.call_azure_with(call, flow.options.clone())).await?;
     if flow.trace {

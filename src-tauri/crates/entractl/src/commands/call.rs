@@ -3,9 +3,9 @@ use std::process::ExitCode;
 
 use clap::Args;
 use serde_json::{Map, Value, json};
-use workshop::{ApiReply, CallRequest, Problem, Result, RunView, Then};
+use workshop::{ApiReply, CallRequest, Flow, Problem, Result, RunView, Then};
 
-use super::flow::{FlowArguments, FlowName, Prepared};
+use super::flow::{FlowArguments, Prepared};
 use crate::session::Session;
 use crate::{input, output};
 
@@ -15,7 +15,7 @@ pub struct Arguments {
     url: Option<String>,
     /// How to get the token
     #[arg(long)]
-    flow: FlowName,
+    flow: Flow,
     #[arg(long, short = 'X', default_value = "GET", requires = "url")]
     method: String,
     /// Send this file, or standard input for -, as the body

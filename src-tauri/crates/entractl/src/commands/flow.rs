@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use clap::{Args, ValueEnum};
+use clap::Args;
 use workshop::{
     Browser, CredentialKind, Event, Flow, Mode, Problem, Result, RunOptions, RunRequest, RunStatus, RunView, Then,
     Waiting, Workshop,
@@ -10,36 +10,6 @@ use workshop::{
 
 use crate::session::Session;
 use crate::{input, output};
-
-#[derive(Clone, Copy, ValueEnum)]
-pub enum FlowName {
-    /// Sign a user in, in the browser (authorization code with PKCE)
-    User,
-    /// An app-only token, with the daemon's secret or certificate
-    ClientCredentials,
-    /// Exchange the user's token for one to the downstream API
-    Obo,
-    /// Sign a user in by typing a code on any device
-    DeviceCode,
-    /// An app-only token from the identity endpoint of an Azure resource
-    ManagedIdentity,
-    /// An app-only token for another issuer's token, such as a pod's
-    Federated,
-}
-
-#[derive(Clone, Copy, ValueEnum)]
-enum CredentialName {
-    /// For client-credentials and obo
-    Secret,
-    /// For client-credentials and obo
-    Certificate,
-    /// For obo
-    Federated,
-    /// For managed-identity: the endpoint in IDENTITY_ENDPOINT
-    AppService,
-    /// For managed-identity: on a real tenant, the VM's metadata address
-    Vm,
-}
 
 #[derive(Args)]
 pub struct FlowArguments {
@@ -54,7 +24,7 @@ pub struct FlowArguments {
     secret_file: Option<PathBuf>,
     /// The kind of credential, instead of the profile's
     #[arg(long, value_name = "KIND", group = "proof")]
-    credential: Option<CredentialName>,
+    credential: Option<CredentialKind>,
     /// Use the certificate and key in this PEM or PFX file
     #[arg(long, value_name = "FILE", group = "proof")]
     certificate: Option<PathBuf>,
@@ -96,15 +66,7 @@ pub struct Prepared<'a> {
 }
 
 impl FlowArguments {
-    pub fn prepare(self, session: &Session, name: FlowName) -> Result<Prepared<'_>> {
-        let flow = match name {
-            FlowName::User => Flow::User,
-            FlowName::ClientCredentials => Flow::ClientCredentials,
-            FlowName::Obo => Flow::Obo,
-            FlowName::DeviceCode => Flow::DeviceCode,
-            FlowName::ManagedIdentity => Flow::ManagedIdentity,
-            FlowName::Federated => Flow::Federated,
-        };
+    pub fn prepare(self, session: &Session, flow: Flow) -> Result<Prepared<'_>> {
         if self.assertion.is_some() && flow != Flow::Obo {
             return Err(Problem::invalid("Only the obo flow takes --assertion.", "Leave it out, or choose obo."));
         }
@@ -118,11 +80,7 @@ impl FlowArguments {
         let certificate =
             self.certificate.map(|path| input::certificate(&path, self.password_file.as_deref())).transpose()?;
         let credential = match self.credential {
-            Some(CredentialName::Secret) => Some(CredentialKind::Secret),
-            Some(CredentialName::Certificate) => Some(CredentialKind::Certificate),
-            Some(CredentialName::Federated) => Some(CredentialKind::Federated),
-            Some(CredentialName::AppService) => Some(CredentialKind::AppService),
-            Some(CredentialName::Vm) => Some(CredentialKind::Vm),
+            Some(named) => Some(named),
             None if secret.is_some() => Some(CredentialKind::Secret),
             None if certificate.is_some() => Some(CredentialKind::Certificate),
             None => self.token_file.is_some().then_some(CredentialKind::Federated),

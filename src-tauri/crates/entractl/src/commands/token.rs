@@ -2,14 +2,14 @@ use std::process::ExitCode;
 
 use clap::Args;
 use serde_json::json;
-use workshop::{Result, Then};
+use workshop::{Flow, Result, Then};
 
-use super::flow::{FlowArguments, FlowName};
+use super::flow::FlowArguments;
 use crate::session::Session;
 
 #[derive(Args)]
 pub struct Arguments {
-    flow: FlowName,
+    flow: Flow,
     #[command(flatten)]
     options: FlowArguments,
 }

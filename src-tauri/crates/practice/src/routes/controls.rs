@@ -8,9 +8,9 @@ use axum::middleware::Next;
 use axum::response::{IntoResponse, Response};
 use serde_json::json;
 
-use super::{Site, authorization};
 use crate::controls::Control;
 use crate::error::blocking;
+use crate::http::{Site, authorization};
 use crate::{Error, Info, crypto};
 
 pub async fn guard(State(site): State<Site>, request: Request, next: Next) -> Response {

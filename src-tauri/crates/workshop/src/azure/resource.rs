@@ -12,15 +12,18 @@ use crate::{Problem, Result, Workshop};
 /// Storage takes a bearer token only with a version header.
 pub(crate) const STORAGE_VERSION: &str = "2023-11-03";
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, TS)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, TS, clap::ValueEnum)]
 #[serde(rename_all = "kebab-case")]
 pub enum AzureResource {
+    /// A Key Vault secret; its value is not printed
     Secret,
+    /// A Storage blob
     Blob,
     Subscriptions,
     RoleAssignments,
+    /// The compute quota of a region
     Quota,
-    /// Only its token is fetched.
+    /// Only judges the token; there is no practice database
     Sql,
 }
 

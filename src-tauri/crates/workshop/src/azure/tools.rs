@@ -7,7 +7,7 @@ use ts_rs::TS;
 
 use super::AzureResource;
 use crate::content::table;
-use crate::{Problem, Result, SideBySide, Workshop};
+use crate::{Result, SideBySide, Workshop};
 
 table!(static ROLE_KINDS: SideBySide = "role-kinds.toml");
 
@@ -91,10 +91,4 @@ fn read(files: Vec<Upload>) -> Result<Exports> {
         list.push(Export::new(&name, &bytes)?);
     }
     Ok(exports)
-}
-
-impl From<rbac::Invalid> for Problem {
-    fn from(invalid: rbac::Invalid) -> Self {
-        Self::invalid(invalid.message, invalid.fix)
-    }
 }

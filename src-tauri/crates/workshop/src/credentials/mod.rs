@@ -15,16 +15,19 @@ use crate::{Flow, Result, Workshop};
 
 table!(static COMPARISON: SideBySide = "credentials.toml");
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, TS)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, TS, clap::ValueEnum)]
 #[serde(rename_all = "kebab-case")]
 pub enum CredentialKind {
+    /// For client-credentials and obo
     #[default]
     Secret,
+    /// For client-credentials and obo
     Certificate,
+    /// For obo
     Federated,
-    /// A managed identity, over the App Service protocol.
+    /// For managed-identity: the endpoint in IDENTITY_ENDPOINT
     AppService,
-    /// A managed identity, over the VM protocol.
+    /// For managed-identity: on a real tenant, the VM's metadata address
     Vm,
 }
 

@@ -134,9 +134,3 @@ fn outside_token(text: &str) -> Result<Decoded> {
         _ => Err(Problem::invalid("The token is not a JWT.", fix)),
     }
 }
-
-impl From<federation::Invalid> for Problem {
-    fn from(error: federation::Invalid) -> Self {
-        Self::invalid(error.message, error.fix)
-    }
-}

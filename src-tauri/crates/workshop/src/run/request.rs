@@ -12,14 +12,20 @@ use crate::held::Source;
 use crate::target::Target;
 use crate::{CredentialKind, Problem, Result, Slot};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, TS)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, TS, clap::ValueEnum)]
 #[serde(rename_all = "kebab-case")]
 pub enum Flow {
+    /// Sign a user in, in the browser (authorization code with PKCE)
     User,
+    /// An app-only token, with the daemon's secret or certificate
     ClientCredentials,
+    /// Exchange the user's token for one to the downstream API
     Obo,
+    /// Sign a user in by typing a code on any device
     DeviceCode,
+    /// An app-only token from the identity endpoint of an Azure resource
     ManagedIdentity,
+    /// An app-only token for another issuer's token, such as a pod's
     Federated,
 }
 
