@@ -1,4 +1,4 @@
-// From the launch until the window shows its profile, which takes the running practice tenant.
+// From the launch until the window has painted, and holds its profile, which takes the running practice tenant.
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
@@ -21,15 +21,21 @@ function megabytes(app) {
 }
 
 export async function window() {
+  // Without a graphics card Mesa compiles the shaders. It keeps them from one launch to the next, as for a user.
+  process.env.MESA_SHADER_CACHE_DIR = join(FOLDER, "shaders");
   const kinds = [{ home: join(FOLDER, "window") }, { program: "examples/empty_window", words: "Ready" }];
   const results = kinds.map(() => []);
   for (let round = 0; round < 12; round += 1) {
     for (const [at, options] of kinds.entries()) {
       let close;
       const app = await Window.open({ after: (work) => (close = work) }, options);
+      const filled = Date.now();
       await sleep(1500);
-      // The first round makes the keys and fills the disk cache.
-      if (round > 0) results[at].push([app.took, megabytes(app)]);
+      const painted = await app.run(
+        () => performance.timeOrigin + performance.getEntriesByName("first-contentful-paint")[0].startTime,
+      );
+      // The first round makes the keys and fills the caches.
+      if (round > 0) results[at].push([Math.max(filled, painted) - app.launched, megabytes(app)]);
       await close();
     }
   }

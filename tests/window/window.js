@@ -81,11 +81,11 @@ export class Window {
       () => "WebKitWebDriver did not start.",
     );
     const options = { "webkitgtk:browserOptions": { binary: join(BUILT, program), args: [] } };
-    const began = Date.now();
+    self.launched = Date.now();
     const { sessionId } = await self.send("POST", "/session", { capabilities: { alwaysMatch: options } });
     self.url += `/session/${sessionId}`;
     await self.see(words);
-    self.took = Date.now() - began;
+
     return self;
   }
 
