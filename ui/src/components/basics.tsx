@@ -40,6 +40,13 @@ export function Card(props: {
   );
 }
 
+/** A parameter's or claim's name, which wraps after an underscore and not within a word. */
+export function WireName({ name }: { name: string }): JSX.Element {
+  return (
+    <>{name.split("_").flatMap((word, index) => (index === 0 ? [word] : ["_", <wbr key={index} />, word]))}</>
+  );
+}
+
 export function Empty({ title, children }: { title: string; children?: ReactNode }): JSX.Element {
   return (
     <div className="empty">

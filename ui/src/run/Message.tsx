@@ -1,5 +1,5 @@
 import { type JSX, useState } from "react";
-import { Busy } from "../components/basics";
+import { Busy, WireName } from "../components/basics";
 import { CodeBlock } from "../components/copy";
 import { useApp } from "../core/app";
 import { useAction } from "../core/hooks";
@@ -58,7 +58,9 @@ function Fields({ fields, side, step, run }: Props & { fields: FieldView[]; side
       <tbody>
         {rows.map(({ field, index }) => (
           <tr key={index}>
-            <th scope="row">{field.name}</th>
+            <th scope="row">
+              <WireName name={field.name} />
+            </th>
             <td>
               <Value
                 field={field}

@@ -1,5 +1,5 @@
 import type { JSX } from "react";
-import { Facts, Mark } from "../components/basics";
+import { Facts, Mark, WireName } from "../components/basics";
 import { duration, localTime, useNow } from "../core/time";
 import type { Check, ClaimRow, Explanation } from "../generated/api";
 
@@ -58,7 +58,9 @@ export function Claims({ claims, brief }: { claims: ClaimRow[]; brief?: boolean 
             key={claim.name}
             className={claim.tone && claim.value !== null ? `row-${claim.tone}` : undefined}
           >
-            <th scope="row">{claim.name}</th>
+            <th scope="row">
+              <WireName name={claim.name} />
+            </th>
             <td>
               <ClaimValue claim={claim} brief={brief} />
             </td>
