@@ -36,7 +36,9 @@ def used(tmp_path_factory):
 
 
 def belongings(cli):
-    read = lambda name: json.loads((cli.home / name).read_text())  # noqa: E731
+    def read(name):
+        return json.loads((cli.home / name).read_text())
+
     return {
         "profiles": read("profiles.json")["profiles"],
         "secrets": read("practice-secrets.json")["secrets"],
