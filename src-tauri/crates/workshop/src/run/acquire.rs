@@ -186,6 +186,14 @@ impl Job<'_> {
         let Some(refresh_token) = saved.refresh_token() else { return Ok(None) };
         self.run.change(|state| state.has_user = true);
         match client.refresh(&refresh_token, &source.scopes, why).await {
+            // OpenID Connect Core, section 12.2: a refresh may not change the user.
+            Ok(tokens) if Account::of(&tokens).is_some_and(|account| account.id != saved.account.id) => {
+                let message = "The refreshed ID token names another user than the one who signed in.";
+                self.run.trace.note(Actor::App, Outcome::Failed, "Reject the ID token", message);
+                self.workshop.forget_sign_in(self.target, source.seat).await?;
+                let fix = "Sign in again. If it recurs, check the profile's authority and any proxy in front of it.";
+                Err(Problem::new("invalid_id_token", message, fix))
+            }
             Ok(tokens) => {
                 let newest = tokens.refresh_token.as_ref().unwrap_or(&refresh_token);
                 self.workshop.save_sign_in(self.target, source.seat, &saved.account, Some(newest)).await;
