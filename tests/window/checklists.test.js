@@ -1,8 +1,7 @@
 import assert from "node:assert/strict";
-import { execFileSync } from "node:child_process";
 import { test } from "node:test";
 import { openBrowser } from "./browser.js";
-import { ENTRACTL, until, Window } from "./window.js";
+import { until, Window } from "./window.js";
 
 /** Waits for the steps' marks: p for passed, F for failed, ? for not checked, . for waiting. */
 function marks(app, expected) {
@@ -132,17 +131,21 @@ test("do it for me shows its plan first, and a change from outside is noticed", 
   await app.see(/GET \S+\/appRoleAssignments/);
   await app.click("Close");
 
-  execFileSync(ENTRACTL, ["teardown", "--yes"], { env: app.env, stdio: "ignore" });
+  await app.entractl("teardown", "--yes");
   await marks(app, "F..F...");
 });
 
 test("without Graph a step is unknown, and a tick by hand does not look verified", async (t) => {
   const app = await Window.open(t);
-  const practice = JSON.parse(execFileSync(ENTRACTL, ["profile", "show", "--json"], { env: app.env }));
-  execFileSync(
-    ENTRACTL,
-    ["profile", "add", "own", "--tenant", practice.authority, "--graph-url", practice.graph_url],
-    { env: app.env },
+  const practice = JSON.parse(await app.entractl("profile", "show", "--json"));
+  await app.entractl(
+    "profile",
+    "add",
+    "own",
+    "--tenant",
+    practice.authority,
+    "--graph-url",
+    practice.graph_url,
   );
   await app.run(() => window.dispatchEvent(new Event("focus")));
   await app.click("Practice tenant", "own");

@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { execFileSync, spawnSync } from "node:child_process";
+import { spawnSync } from "node:child_process";
 import { readFileSync } from "node:fs";
 import { test } from "node:test";
 import { openBrowser } from "./browser.js";
@@ -62,10 +62,7 @@ test("a workshop file sets an attendee up, after showing its hosts", async (t) =
   await attendee.picture("open-workshop");
   await attendee.click("Set it up", "Run it");
   await attendee.see(/Entra ID in two hours 1 of 1 lessons done.*200 OK/);
-  const shown = execFileSync(ENTRACTL, ["handout", "open", file, "--json"], {
-    env: attendee.env,
-    stdio: "pipe",
-  });
+  const shown = await attendee.entractl("handout", "open", file, "--json");
   assert.equal(JSON.parse(shown).profile, null);
 });
 

@@ -1,7 +1,6 @@
-import { execFileSync } from "node:child_process";
 import { join } from "node:path";
 import { test } from "node:test";
-import { ENTRACTL, Window } from "./window.js";
+import { Window } from "./window.js";
 
 test("each credential without a secret reaches a 200, with its own trace", async (t) => {
   const app = await Window.open(t);
@@ -32,9 +31,7 @@ test("each credential without a secret reaches a 200, with its own trace", async
   await app.see(/200 OK.*Sign an assertion/);
 
   const file = join(app.folder, "api.pem");
-  const { thumbprint } = JSON.parse(
-    execFileSync(ENTRACTL, ["certificate", "new", "api", "--out", file, "--json"], { env: app.env }),
-  );
+  const { thumbprint } = JSON.parse(await app.entractl("certificate", "new", "api", "--out", file, "--json"));
   await app.go("Credentials");
   await app.click("Import PEM or PFX");
   await app.upload("File", file);

@@ -1,17 +1,15 @@
-import { execFileSync } from "node:child_process";
 import { test } from "node:test";
-import { ENTRACTL, Window } from "./window.js";
+import { Window } from "./window.js";
 
 test("a pasted token gets a verdict that leads to its checklist step", async (t) => {
   const app = await Window.open(t);
-  const tokenOf = (client) =>
-    execFileSync(ENTRACTL, ["token", "client-credentials", "--client", client], { env: app.env });
+  const tokenOf = (client) => app.entractl("token", "client-credentials", "--client", client);
   await app.go("Inspect a token");
-  await app.fill("Token", `Authorization: Bearer ${tokenOf("workshop-daemon")}`);
+  await app.fill("Token", `Authorization: Bearer ${await tokenOf("workshop-daemon")}`);
   await app.see(/The API would accept this token.*Signature verified.*the word Bearer/);
-  await app.fill("Token", String(tokenOf("workshop-daemon")).slice(0, 300));
+  await app.fill("Token", (await tokenOf("workshop-daemon")).slice(0, 300));
   await app.see("cut off");
-  await app.fill("Token", String(tokenOf("workshop-stranger")));
+  await app.fill("Token", await tokenOf("workshop-stranger"));
   await app.see(/Expected roles: Svc.Invoke Found no roles/);
   await app.picture("inspect");
   await app.click("Machine to machine, step 5");

@@ -1,10 +1,8 @@
 import assert from "node:assert/strict";
-import { execFile } from "node:child_process";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { test } from "node:test";
-import { promisify } from "node:util";
-import { ENTRACTL, until, Window } from "./window.js";
+import { until, Window } from "./window.js";
 
 test("markup in an app's name and in a claim stays text", async (t) => {
   const [app, markup] = [await Window.open(t), `=cmd "'<i id=planted>x</i>`];
@@ -35,9 +33,7 @@ test("the window and the CLI write one file at once, and keep each other's chang
   let isAdding = true;
   const add = async () => {
     for (const name of names) {
-      await promisify(execFile)(ENTRACTL, ["profile", "add", name, "--tenant", "contoso.example"], {
-        env: app.env,
-      });
+      await app.entractl("profile", "add", name, "--tenant", "contoso.example");
     }
   };
   const adding = add().finally(() => (isAdding = false));

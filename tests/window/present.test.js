@@ -1,11 +1,10 @@
 import assert from "node:assert/strict";
-import { execFileSync } from "node:child_process";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { test } from "node:test";
 import { openBrowser } from "./browser.js";
 import { furnish, tour } from "./places.js";
-import { ENTRACTL, KEYS, Window } from "./window.js";
+import { KEYS, Window } from "./window.js";
 
 test("no presenter screen shows a secret, a token, a name or the tenant's ID", async (t) => {
   const [app, browser] = [await Window.open(t), await openBrowser(t)];
@@ -16,10 +15,9 @@ test("no presenter screen shows a secret, a token, a name or the tenant's ID", a
   const samples = JSON.parse(
     readFileSync(join(app.env.ENTRA_WORKSHOP_HOME, "practice/samples.json"), "utf8"),
   );
-  const entractl = (...args) => execFileSync(ENTRACTL, args, { env: app.env, encoding: "utf8" }).trim();
   const secrets = [
     ...Object.values(samples).flatMap(({ secret }) => secret ?? []),
-    JSON.parse(entractl("env", "--json")).IDENTITY_HEADER,
+    JSON.parse(await app.entractl("env", "--json")).IDENTITY_HEADER,
   ];
   const unwanted = [...secrets, "eyJ", samples.tenant_id, "Alice Example", "@practice.example"];
   const leaks = async () => {
@@ -39,7 +37,7 @@ test("no presenter screen shows a secret, a token, a name or the tenant's ID", a
   await app.see(/knows the caller as Person \d+/);
   await app.seeNo("Reveal");
   await app.go("Inspect a token");
-  await app.fill("Token", entractl("token", "client-credentials"));
+  await app.fill("Token", (await app.entractl("token", "client-credentials")).trim());
   await app.see("Svc.Invoke");
   assert.equal(
     await app.run(() => getComputedStyle(document.querySelector("textarea")).webkitTextSecurity),

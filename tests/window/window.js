@@ -1,12 +1,13 @@
 // Drives the real window over WebDriver, as a user would: by the words on screen.
 import assert from "node:assert/strict";
-import { spawn } from "node:child_process";
+import { execFile, spawn } from "node:child_process";
 import { once } from "node:events";
 import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { createServer } from "node:net";
 import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
+import { promisify } from "node:util";
 
 const BUILT = resolve(
   import.meta.dirname,
@@ -98,6 +99,12 @@ export class Window {
     const { value } = await reply.json();
     if (!reply.ok) throw new Error(`${value.error}: ${value.message}`);
     return value;
+  }
+
+  /** Runs the CLI on this window's state folder, and gives what it printed. A failure throws. */
+  async entractl(...args) {
+    const { stdout } = await promisify(execFile)(ENTRACTL, args, { env: this.env });
+    return stdout;
   }
 
   /** Runs `script` in the page. */
