@@ -1,5 +1,5 @@
 import { type JSX, useState } from "react";
-import { Card, Empty, KindBadge, Page, Table } from "../components/basics";
+import { Card, Empty, KindBadge, Page, Table, WireName } from "../components/basics";
 import { Tabs } from "../components/choosers";
 import { CodeBlock, CopyButton } from "../components/copy";
 import { Dialog, Opener } from "../components/Dialog";
@@ -155,7 +155,10 @@ function Comparison({ left, right }: { left: TokenSummary; right: TokenSummary }
               .map((row) => (
                 <tr key={row.name} className={row.tone ? `row-${row.tone}` : undefined}>
                   <th scope="row">
-                    <code>{row.name}</code> {!row.same && <span className="badge warn">differs</span>}
+                    <code>
+                      <WireName name={row.name} />
+                    </code>{" "}
+                    {!row.same && <span className="badge warn">differs</span>}
                   </th>
                   <td>
                     <ClaimValue claim={row.left} />
