@@ -47,7 +47,10 @@ export function Course(): JSX.Element {
   return (
     <Page
       title={syllabus?.title ?? "Course"}
-      about={`${lessons.length - left.length} of ${lessons.length} lessons done${minutes ? ` · about ${minutes} minutes to go` : ""}`}
+      about={
+        query.data &&
+        `${lessons.length - left.length} of ${lessons.length} lessons done${minutes ? ` · about ${minutes} minutes to go` : ""}`
+      }
       actions={actions}
     >
       <ProblemNote problem={action.problem} />

@@ -21,6 +21,7 @@ export function Labs({ lab: asked }: { lab?: string }): JSX.Element {
     labs.find(({ active }) => active) ??
     labs.find(({ solved }) => !solved) ??
     labs[0];
+  const progress = ` · ${labs.filter(({ solved }) => solved).length} of ${labs.length} solved`;
   const item = ({ title, solved, active }: LabView): JSX.Element => (
     <>
       <Mark status={solved ? "pass" : "waiting"} />
@@ -29,10 +30,7 @@ export function Labs({ lab: asked }: { lab?: string }): JSX.Element {
     </>
   );
   return (
-    <Page
-      title="Labs"
-      about={`The practice tenant, broken on purpose · ${labs.filter(({ solved }) => solved).length} of ${labs.length} solved`}
-    >
+    <Page title="Labs" about={`The practice tenant, broken on purpose${query.data ? progress : ""}`}>
       <Loaded query={query} waiting="Loading the labs">
         {() => (
           <div className="split">

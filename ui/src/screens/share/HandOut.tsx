@@ -2,6 +2,7 @@ import { type JSX, useState } from "react";
 import { Card } from "../../components/basics";
 import { Checkbox, TextField } from "../../components/fields";
 import { SaveButton } from "../../components/SaveButton";
+import { Loaded } from "../../components/notes";
 import { useApp } from "../../core/app";
 import { useQuery } from "../../core/hooks";
 import { call } from "../../core/ipc";
@@ -12,9 +13,20 @@ interface Item {
 }
 
 export function HandOut(): JSX.Element {
+  const [course, labs] = [useQuery("course", {}), useQuery("labs", {})];
+  return (
+    <Loaded query={course} waiting="Loading the lessons">
+      {({ lessons }) => (
+        <Loaded query={labs} waiting="Loading the labs">
+          {(labs) => <HandOutForm lessons={lessons} labs={labs} />}
+        </Loaded>
+      )}
+    </Loaded>
+  );
+}
+
+function HandOutForm({ lessons, labs }: { lessons: Item[]; labs: Item[] }): JSX.Element {
   const { overview } = useApp();
-  const lessons = useQuery("course", {}).data?.lessons ?? [];
-  const labs = useQuery("labs", {}).data ?? [];
   const [title, setTitle] = useState("Entra ID in two hours");
   const [withDirectory, setWithDirectory] = useState(false);
   const [leftOut, setLeftOut] = useState<{ lessons: string[]; labs: string[] }>({ lessons: [], labs: [] });
